@@ -33,8 +33,8 @@ from gpushrimp_kernels.layout import (
 )
 from gpushrimp_kernels.programs import Program, rules_of
 
-SPARE_SLOTS = 32  # a warp's worth
-LEAST_SPARE = 16  # a vector may reach this far past the last shrimp
+GROUP = 64  # the most shrimp that a back end reads at once, counted from the first slot
+LEAST_SPARE = 16  # a vector of recruits may reach this far past the last shrimp
 
 _SHRIMP_BYTES = 4 * (SHRIMP_INTEGERS + SHRIMP_REALS)
 _NOTE_BYTES = 24  # for each site of a crowded row
@@ -85,8 +85,8 @@ class Population(NamedTuple):
 
 
 def _capacity(super_individuals: int) -> int:
-    """Slots for a row none of whose shrimp leaves, in whole warps so that rows are aligned."""
-    return (super_individuals // SPARE_SLOTS + 2) * SPARE_SLOTS
+    """Slots for a row none of whose shrimp leaves, in whole groups so that rows are aligned."""
+    return ((super_individuals + 2 * LEAST_SPARE) // GROUP + 1) * GROUP
 
 
 def _place_shapes(sets: int, days: int, sites: int) -> Places:

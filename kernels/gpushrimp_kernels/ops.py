@@ -62,7 +62,7 @@ def sqrt(x: Value) -> Value:
 
 
 def largest(x: Value) -> Value:
-    """For the length of a loop, or a branch, that must do for all who run together. Not for lanes."""
+    """For the length of a loop, or a branch, that must do for all who run together."""
     return np.max(x, initial=0)
 
 
@@ -112,6 +112,22 @@ def read_row(table: Value, row: Value, offset: Value) -> tuple[Value, Value, Val
 def read_site_row(conditions: Value, site: Value, offset: Value) -> tuple[Value, Value, Value, Value]:
     """As `read_row`, from the conditions of a site; `offset` is that of the first site."""
     return read_row(conditions, site * conditions.shape[3], offset)
+
+
+def read_by_site(table: Value, index: tuple[Value, ...], site: Value) -> Value:
+    """From a float32 table whose last axis is of sites, or has one entry for all."""
+    return table[(*index, site * (table.shape[-1] > 1))]
+
+
+def read_pair(table: Value, index: tuple[Value, Value, Value]) -> tuple[Value, Value]:
+    """A value of a float32 table, and the next."""
+    return table[index], table[index[0], index[1], index[2] + 1]
+
+
+def write_row(table: Value, index: tuple[Value, ...], row: tuple[Value, ...]) -> None:
+    """Into a float32 table whose last axis has length 4."""
+    for column in range(4):
+        table[(*index, column)] = row[column]
 
 
 def add_to(tally: Value, index: tuple[Value, ...], amount: Value) -> None:

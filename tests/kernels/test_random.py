@@ -5,7 +5,7 @@ from scipy import stats
 
 from gpushrimp_kernels.cpu import kernels  # noqa: F401  (registers the rules with Numba)
 from gpushrimp_kernels.cpu.lanes import LANES
-from gpushrimp_kernels.cpu.primitives import load_lanes, store_lanes
+from gpushrimp_kernels.cpu.memory import load_lanes, store_lanes
 from gpushrimp_kernels.layout import HOURLY_DRAW_RANGE
 from gpushrimp_kernels.rules.leo import growth_noise
 from gpushrimp_kernels.rules.random import BIRTH, HOURLY, philox, random_words

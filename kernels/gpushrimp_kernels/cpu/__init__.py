@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from gpushrimp_kernels.batch import Backend, Batch, empty_places
+from gpushrimp_kernels.batch import GROUP, Backend, Batch, empty_places
 from gpushrimp_kernels.compiling import announcing_compiles
-from gpushrimp_kernels.cpu.kernels import GROUP, Leavers, kernels_for, places_kernel
+from gpushrimp_kernels.cpu.kernels import Leavers, kernels_for, places_kernel
 from gpushrimp_kernels.layout import Slots, Tallies, Window
 
 _SHRIMP_PER_TASK = 100_000  # some tens of milliseconds: threads finish together, and Ctrl-C is heard

@@ -8,16 +8,17 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from gpushrimp_kernels.cpu.lanes import LANES
+import gpushrimp_kernels.cpu.sums  # noqa: F401  (which registers its `ops`)
+from gpushrimp_kernels.batch import GROUP
+from gpushrimp_kernels.cpu.lanes import INLINED, LANES, OPTIONS
+from gpushrimp_kernels.cpu.memory import BROADCAST_SITES, load_lanes, loader, store_lanes
 from gpushrimp_kernels.cpu.primitives import (
-    BROADCAST_SITES,
     highest_bit,
     keep_apart,
     lane_bits,
     lane_numbers,
-    load_lanes,
+    lanes_of_bits,
     promise_no_overlap,
-    store_lanes,
 )
 from gpushrimp_kernels.layout import (
     AFTER_DAWN,
@@ -37,6 +38,7 @@ from gpushrimp_kernels.programs import Program, rules_of, source_digest
 from gpushrimp_kernels.rules.body import site_of, worth_of
 from gpushrimp_kernels.rules.crowding import count_in, note_density
 from gpushrimp_kernels.rules.formulas import note_fault
+from gpushrimp_kernels.rules.maths import at_most
 from gpushrimp_kernels.rules.places import describe_sites, describe_water
 from gpushrimp_kernels.rules.settlement import (
     arrived_before,
@@ -49,26 +51,29 @@ from gpushrimp_kernels.rules.settlement import (
 from gpushrimp_kernels.rules.storage import first_row_of, load, store, store_place
 from gpushrimp_kernels.rules.tally import tally_day, tally_departure, tally_recruits, tally_remaining
 
-GROUP = 64  # shrimp, a bit each
+_load_group = loader(GROUP)
 
-# Nothing here allocates, so reference counting would only cost time.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_inlined = register_jitable(forceinline=True, **_OPTIONS)
+_inlined = register_jitable(**INLINED)
 register_rules(_inlined)
 
 
-@_inlined
-def _load_vector(slots: Slots, row: int, slot: int) -> Shrimp:
-    integers, reals = slots.integers, slots.reals
-    return Shrimp(
-        load_lanes(integers, (row, 0, slot)),
-        load_lanes(integers, (row, 1, slot)),
-        load_lanes(integers, (row, 2, slot)),
-        load_lanes(integers, (row, 3, slot)),
-        load_lanes(reals, (row, 0, slot)),
-        load_lanes(reals, (row, 1, slot)),
-        load_lanes(reals, (row, 2, slot)),
-    )
+def _shrimp_loader(load: Any) -> Callable[..., Shrimp]:
+    def load_shrimp(slots: Slots, row: int, slot: int) -> Shrimp:
+        integers, reals = slots.integers, slots.reals
+        return Shrimp(
+            load(integers, (row, 0, slot)),
+            load(integers, (row, 1, slot)),
+            load(integers, (row, 2, slot)),
+            load(integers, (row, 3, slot)),
+            load(reals, (row, 0, slot)),
+            load(reals, (row, 1, slot)),
+            load(reals, (row, 2, slot)),
+        )
+
+    return _inlined(load_shrimp)
+
+
+_vector_of, _group_of = _shrimp_loader(load_lanes), _shrimp_loader(_load_group)
 
 
 @_inlined
@@ -128,9 +133,9 @@ def _compiled(function: Callable[..., None], label: str) -> Any:
     register_rules(_inlined)  # a program brings more
     function.__qualname__ = f"{function.__name__}_{label}_{LANES}"  # a cache file each
     try:
-        return numba.njit(function, nogil=True, cache=True, **_OPTIONS)
+        return numba.njit(function, nogil=True, cache=True, **OPTIONS)
     except RuntimeError:  # there is nowhere to write a cache
-        return numba.njit(function, nogil=True, **_OPTIONS)
+        return numba.njit(function, nogil=True, **OPTIONS)
 
 
 @cache
@@ -166,7 +171,8 @@ def kernels_for(program: Program) -> Kernels:
         for pair in range(first, stop):
             environment, row_day = pair // days, pair % days
             day = window.first_day + row_day
-            for site in range(sites):
+            for first_site in range(0, sites, LANES):
+                site = at_most(lane_numbers() + first_site, to_int32(sites - 1))
                 describe_day(places, environments, conditions, (environment, row_day, site), day)
         return digest
 
@@ -199,9 +205,9 @@ def kernels_for(program: Program) -> Kernels:
                         note_density(tables, notes, season, day, site)
                 first_row = first_row_of(tables, conditions, window, season, day)
                 # From the back, so that the last shrimp has had its day when it fills a gap.
-                leaving = np.uint64(0)
+                leaving = staying = np.uint64(0)
                 for start in range((count - 1) // LANES * LANES, -1, -LANES):
-                    at_dawn, filled = _load_vector(slots, row, start), lane_numbers() < count - start
+                    at_dawn, filled = _vector_of(slots, row, start), lane_numbers() < count - start
                     density = density_at(notes, season, site_of(at_dawn))
                     given = tables, conditions, first_row, season, day, at_dawn, density
                     if splits and conditions.shape[2] <= BROADCAST_SITES:  # each copy reads rows one way
@@ -211,13 +217,26 @@ def kernels_for(program: Program) -> Kernels:
                         shrimp, hours, present = live_day(*given)
                     _store_changes(slots, row, start, shrimp)
                     worth_at_dawn = select(filled, worth_of(tables, season, at_dawn), ZERO)
-                    if window.watches:
-                        tally_day(tables, tallies, season, day, worth_at_dawn, shrimp, present & filled)
-                    # Leavers wait for a few vectors, or a wrong guess at who leaves would hold up the next.
+                    # Leavers wait for their group, or a wrong guess at who leaves would hold up the next.
                     lane = start % GROUP
                     store_lanes(leavers.hours, (lane,), hours)
                     store_lanes(leavers.worth_at_dawn, (lane,), worth_at_dawn)
-                    leaving |= np.uint64(lane_bits(filled) & ~lane_bits(present)) << np.uint64(lane)
+                    leaving |= (lane_bits(filled) & ~lane_bits(present)) << np.uint64(lane)
+                    staying |= lane_bits(filled & present) << np.uint64(lane)
+                    if lane == 0 and window.watches:
+                        worths = select(
+                            lanes_of_bits(leaving | staying), _load_group(leavers.worth_at_dawn, (0,)), ZERO
+                        )
+                        tally_day(
+                            tables,
+                            tallies,
+                            season,
+                            day,
+                            worths,
+                            _group_of(slots, row, start),
+                            lanes_of_bits(staying),
+                        )
+                        staying = np.uint64(0)
                     while lane == 0 and leaving:
                         nth = highest_bit(leaving)
                         leaving ^= np.uint64(1) << np.uint64(nth)

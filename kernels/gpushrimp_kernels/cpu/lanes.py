@@ -11,8 +11,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import codegen, config
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.core import cgutils, codegen, config
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 
 def _lanes() -> int:
@@ -24,41 +24,71 @@ def _lanes() -> int:
 
 
 LANES = _lanes()
+INT32, INT64 = ir.IntType(32), ir.IntType(64)
+# Nothing here allocates, so reference counting would only cost time.
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+INLINED = {"forceinline": True, **OPTIONS}
 
 
 class Lanes(types.Type):
-    def __init__(self, element: types.Type) -> None:
-        self.element = element
-        super().__init__(name=f"Lanes{LANES}({element})")
+    """More than `LANES` of them take several registers."""
+
+    def __init__(self, element: types.Type, count: int = LANES) -> None:
+        self.element, self.count = element, count
+        super().__init__(name=f"Lanes{count}({element})")
+
+    def unify(self, context: Any, other: types.Type) -> types.Type | None:
+        return self if types.unliteral(other) == self.element else None
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.element).get_value_type(), LANES))
+        element = manager.lookup(lanes.element).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
 
 def element_of(kind: types.Type) -> types.Type:
     return kind.element if isinstance(kind, Lanes) else types.unliteral(kind)
 
 
+def like(element: types.Type, *models: types.Type) -> types.Type:
+    """In lanes, if any of the models is."""
+    return next((Lanes(element, one.count) for one in models if isinstance(one, Lanes)), element)
+
+
+def define(function: Callable[..., Any], typer: Callable[..., Any], lowering: Callable[..., Any]) -> None:
+    type_callable(function)(lambda context: typer)
+    lower_builtin(function, types.VarArg(types.Any))(lowering)
+
+
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}"), arguments)
+
+
 def indices(values: Any) -> ir.Constant:
     values = list(values)
-    return ir.Constant(ir.VectorType(ir.IntType(32), len(values)), values)
+    return ir.Constant(ir.VectorType(INT32, len(values)), values)
 
 
-def spread(context: Any, builder: Any, value: Any, kind: types.Type, element: types.Type) -> Any:
-    """A value as lanes of `element`: a scalar takes the lanes' type, as a Python number does in NumPy."""
-    if isinstance(kind, Lanes):
-        return value
-    empty = context.get_value_type(Lanes(element))(ir.Undefined)
-    first = builder.insert_element(empty, context.cast(builder, value, kind, element), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, indices([0] * LANES))
+def repeated(builder: Any, scalar: Any, count: int) -> Any:
+    first = builder.insert_element(ir.VectorType(scalar.type, count)(ir.Undefined), scalar, INT32(0))
+    return builder.shuffle_vector(first, first, indices([0] * count))
 
 
-def _shared_element(left: types.Type, right: types.Type) -> types.Type | None:
-    elements = {kind.element for kind in (left, right) if isinstance(kind, Lanes)}
-    return elements.pop() if len(elements) == 1 else None
+@lower_cast(types.Number, Lanes)
+def _spread(context: Any, builder: Any, kind: types.Type, lanes: Lanes, value: Any) -> Any:
+    """A scalar takes the lanes' type, as a Python number does in NumPy."""
+    return repeated(builder, context.cast(builder, value, kind, lanes.element), lanes.count)
+
+
+lower_cast(types.Boolean, Lanes)(_spread)
+
+
+def _shared(*kinds: types.Type) -> Lanes | None:
+    lanes = {kind for kind in kinds if isinstance(kind, Lanes)}
+    return lanes.pop() if len(lanes) == 1 else None
 
 
 def define_binary(
@@ -67,18 +97,20 @@ def define_binary(
     @type_callable(function)
     def typing(context: Any) -> Callable[..., Any]:
         def typer(a: types.Type, b: types.Type) -> types.Type | None:
-            element = _shared_element(a, b)
-            return None if element is None else Lanes(result or element)
+            lanes = _shared(a, b)
+            return lanes and like(result or lanes.element, lanes)
 
         return typer
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        element = _shared_element(*signature.args)
-        a, b = (spread(context, builder, *pair, element) for pair in zip(values, signature.args, strict=True))
-        return emit(builder, element, a, b)
+        lanes = _shared(*signature.args)
+        a, b = (context.cast(builder, *pair, lanes) for pair in zip(values, signature.args, strict=True))
+        return emit(builder, element_of(lanes), a, b)
 
-    for kinds in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
-        lower_builtin(function, *kinds)(lowering)
+    for other in (types.Number, types.Boolean):
+        lower_builtin(function, Lanes, other)(lowering)
+        lower_builtin(function, other, Lanes)(lowering)
+    lower_builtin(function, Lanes, Lanes)(lowering)
 
 
 def instruction(real: str = "", signed: str = "", unsigned: str = "") -> Callable[..., Any]:
@@ -104,6 +136,7 @@ define_binary(operator.mul, instruction("fmul", "mul"))
 define_binary(operator.truediv, instruction("fdiv"))
 define_binary(operator.mod, instruction(signed="urem"))  # rules take it only of what is not negative
 define_binary(operator.and_, instruction(signed="and_"))
+define_binary(operator.or_, instruction(signed="or_"))
 define_binary(operator.xor, instruction(signed="xor"))
 define_binary(operator.lshift, instruction(signed="shl"))
 define_binary(operator.rshift, instruction(signed="ashr", unsigned="lshr"))
@@ -111,3 +144,4 @@ define_binary(operator.lt, _comparison("<"), types.boolean)
 define_binary(operator.gt, _comparison(">"), types.boolean)
 define_binary(operator.ge, _comparison(">="), types.boolean)
 define_binary(operator.eq, _comparison("=="), types.boolean)
+define_binary(operator.ne, _comparison("!="), types.boolean)

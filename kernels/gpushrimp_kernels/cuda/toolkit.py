@@ -87,7 +87,7 @@ def announcing(notify: Callable[[str], None]) -> AbstractContextManager[None]:
 
 def _register_ops() -> None:
     from numba.cuda import cgutils, types
-    from numba.cuda.extending import intrinsic, overload
+    from numba.cuda.extending import intrinsic, overload, register_jitable
 
     def as_intrinsic(result: Any, lowering: Callable[..., Any], arguments: int) -> Any:
         if arguments == 1:
@@ -149,6 +149,8 @@ def _register_ops() -> None:
 
     for conversion in CONVERSIONS:
         define_conversion(*conversion)
+    for as_written in (ops.read_by_site, ops.read_pair, ops.write_row):
+        register_jitable(as_written)
     overload(ops.read_row)(lambda table, row, offset: lambda table, row, offset: read_row(table, row, offset))
     overload(ops.read_site_row, strict=False)(lambda conditions, site, offset: read_site_row)
     overload(ops.add_to, strict=False)(lambda tally, index, amount: add_to)

@@ -26,12 +26,14 @@ from gpushrimp_kernels.ops import (
     largest,
     mul,
     quotient,
+    read_pair,
     read_site_row,
     rule,
     select,
     to_float32,
     to_int32,
     to_int64,
+    write_row,
 )
 from gpushrimp_kernels.rules.body import after_a_day, in_open_water, outside_marsh, site_of, size_lines
 from gpushrimp_kernels.rules.formulas import (
@@ -68,9 +70,10 @@ _LATTICE_STEP = np.int32(24065 << 16)
 @rule
 def _response(environments: Environments, response_set: Value, zone: Value, water_c: Value) -> Value:
     position = at_least(at_most(mul(water_c - _FROM_C, _STEPS_PER_C), _LAST_STEP), ZERO)
-    step = to_int32(position) & (RESPONSE_STEPS - 1)  # which tells a compiler that it is not negative
-    below = environments.growth_curves[response_set, zone, step]
-    above = environments.growth_curves[response_set, zone, step + 1]
+    step = to_int32(
+        to_int32(position) & (RESPONSE_STEPS - 1)
+    )  # which tells a compiler that it is not negative
+    below, above = read_pair(environments.growth_curves, (response_set, zone, step))
     return below + mul(position - to_float32(step), above - below)
 
 
@@ -87,15 +90,15 @@ def describe_day(
     warming_c = environments.marsh_warming_c[environment]
     marsh_differs = largest(to_int32((marsh_zone != zone) | (warming_c != ZERO))) == 1
     for row in range(ROWS_PER_DAY):
-        for half in range(2):
-            hour = 2 * row + half
+        first = second = to_float32(zone), to_float32(zone)
+        for hour in range(2 * row, 2 * row + 2):
             water_c = temperature_c(places, environments, environment, day, site, hour)
             in_marsh = in_water = _response(environments, response_set, zone, water_c)
             if marsh_differs:
                 in_marsh = _response(environments, response_set, marsh_zone, water_c + warming_c)
             in_marsh = select(is_flooded(environments, environment, day, site, hour), in_marsh, _NOT_FLOODED)
-            conditions[environment, row_day, site, row, 2 * half] = in_water
-            conditions[environment, row_day, site, row, 2 * half + 1] = in_marsh
+            first, second = second, (in_water, in_marsh)
+        write_row(conditions, (environment, row_day, site, row), first + second)
 
 
 class _Rates(NamedTuple):

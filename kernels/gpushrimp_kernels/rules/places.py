@@ -257,21 +257,29 @@ def _describe_redraw(geography: Geography, places: Places, site_set: Value, day:
 
 
 @rule
+def _add_weights(geography: Geography, places: Places, site_set: Value, day: Value, total: Value) -> Value:
+    """The sum of all places' weights. If that is known already, each is given its cumulative chance."""
+    sites, running = places.sites.shape[2], 0.0
+    for site in range(sites):
+        running = running + _home_weight(geography, site_set, day, site, False)
+        if total is not None:
+            places.placement[site_set, day, site] = _chance(running, total)
+    for site in range(sites):
+        running = running + _home_weight(geography, site_set, day, site, True)
+        if total is not None:
+            places.placement[site_set, day, sites + site] = _chance(running, total)
+    return running
+
+
+@rule
 def describe_sites(geography: Geography, places: Places, site_set: Value, day: Value) -> None:
     """One day's areas, its chances of settling, and how its zones stand in for one another.
 
     The day's water is described first. With no weight anywhere, the chances are all zero.
     """
-    sites, total = places.sites.shape[2], 0.0
-    for sweep in range(2):  # the first finds the total
-        running = 0.0
-        for place in range(2 * sites):
-            running = running + _home_weight(
-                geography, site_set, day, place - sites * (place >= sites), place >= sites
-            )
-            if sweep == 1:
-                places.placement[site_set, day, place] = _chance(running, total)
-        total = running
+    sites = places.sites.shape[2]
+    total = _add_weights(geography, places, site_set, day, None)
+    _add_weights(geography, places, site_set, day, total)
 
     relocates = day < 0
     for site in range(sites):

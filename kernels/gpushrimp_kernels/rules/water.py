@@ -1,13 +1,13 @@
 """The water at a site, as a scenario changes it."""
 
 from gpushrimp_kernels.layout import ENVIRONMENT, SITE_REAL, Environments, Places
-from gpushrimp_kernels.ops import Value, mul, rule
+from gpushrimp_kernels.ops import Value, mul, read_by_site, rule
 
 
 @rule
 def value_at(series: Value, which: Value, day: Value, site: Value, hour: int) -> Value:
     """From a table on (series, day, hour, site), whose last two axes may have one entry for all."""
-    return series[which, day, hour * (series.shape[2] > 1), site * (series.shape[3] > 1)]
+    return read_by_site(series, (which, day, hour * (series.shape[2] > 1)), site)
 
 
 @rule
@@ -29,7 +29,6 @@ def temperature_c(
 def is_flooded(environments: Environments, environment: Value, day: Value, site: Value, hour: int) -> Value:
     """A dry site's level is NaN, which floods nothing."""
     weather_set = environments.sets[environment, ENVIRONMENT.weather_set]
-    return (
-        value_at(environments.level_m, weather_set, day, site, hour)
-        > environments.flood_level_m[environment, site]
+    return value_at(environments.level_m, weather_set, day, site, hour) > read_by_site(
+        environments.flood_level_m, (environment,), site
     )
