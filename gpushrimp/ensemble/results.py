@@ -13,17 +13,16 @@ from gpushrimp_kernels.batch import Batch
 from gpushrimp_kernels.layout import (
     CATCH,
     CAUGHT_PARTS_PER_MM,
-    DAILY,
     DRAW,
     PARTS_PER_MM,
     PLACE,
     TOTAL,
-    WHOLE,
     DailyTallies,
     Series,
     Tallies,
     Units,
 )
+from gpushrimp_kernels.rules.tally import in_units
 
 Values = dict[str, np.ndarray]
 _TONNES_PER_KG = 1e-3
@@ -32,9 +31,9 @@ _SERIES = DailyTallies(
 )
 
 
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+def _ratio(top: np.ndarray, bottom: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """NaN where there is nothing to divide by."""
-    return top / np.where(bottom > 0, bottom, np.nan)
+    return np.divide(top, np.where(bottom > 0, bottom, np.nan), out=out)
 
 
 class _Reader:
@@ -44,6 +43,10 @@ class _Reader:
         self.plan, self.geography, self.tallies = plan, batch.geography, tallies
         self.calendar, self.days = plan.forcing.calendar, plan.seasons["season.days"][:, None]
         self.units = Units._make(batch.units.T[..., None])
+
+    @cached_property
+    def _site_areas_ha(self) -> np.ndarray:
+        return site_areas_ha(self.geography)
 
     @cached_property
     def _in_season(self) -> np.ndarray:
@@ -79,13 +82,9 @@ class _Reader:
 
     def _in_units(self, sums: np.ndarray) -> DailyTallies:
         """As if each step were one day."""
-        return DailyTallies(
-            abundance=sums[DAILY.abundance] * self.units.per_ha,
-            length=_ratio(sums[DAILY.length] * (WHOLE / PARTS_PER_MM), sums[DAILY.abundance]),
-            mass=sums[DAILY.mass] * self.units.biomass,
-            counted=sums[DAILY.counted].cumsum(axis=-1) * self.units.production,
-            mass_lost=sums[DAILY.mass_lost].cumsum(axis=-1) * self.units.biomass,
-        )
+        by_step = DailyTallies(*sums)
+        running = by_step._replace(counted=by_step.counted.cumsum(-1), mass_lost=by_step.mass_lost.cumsum(-1))
+        return in_units(running, self.units)
 
     def totals(self) -> Values:
         totals, units = self.tallies.totals, Units._make(column[:, 0] for column in self.units)
@@ -125,8 +124,7 @@ class _Reader:
 
     def lengths(self) -> Values:
         per_ha = self.tallies.lengths * self.units.per_ha[..., None]
-        per_ha /= np.where(self._days_by_month > 0, self._days_by_month, np.nan)[..., None]
-        return {"length_frequency": per_ha}
+        return {"length_frequency": _ratio(per_ha, self._days_by_month[..., None], out=per_ha)}
 
     def _catch(self, tallies: np.ndarray, per_ha: np.ndarray) -> Values:
         """From tallies on (..., season, day, tally), and the shrimp a hectare that one part stands for."""
@@ -138,7 +136,7 @@ class _Reader:
             "monthly_catch": _ratio(by_month * catchability, self._by_month(fished)),
             "monthly_catch_length": _ratio(self._by_month(length_mm), by_month),
         }
-        length_mm /= np.where(caught > 0, caught, np.nan)  # in place: by site and day, these are large
+        _ratio(length_mm, caught, out=length_mm)  # in place: by site and day, these are large
         caught *= catchability
         np.copyto(caught, np.nan, where=~fished)
         return {"daily_catch": caught, "daily_catch_length": length_mm, **monthly}
@@ -147,7 +145,7 @@ class _Reader:
         return self._catch(self.tallies.catch.sum(axis=2), self.units.per_ha)
 
     def site_catch(self) -> Values:
-        area_ha = np.moveaxis(site_areas_ha(self.geography)[self.plan.sites.of_season], -1, 0)
+        area_ha = np.moveaxis(self._site_areas_ha[self.plan.sites.of_season], -1, 0)
         per_ha = self.units.shrimp / np.where(area_ha > 0, area_ha, np.inf)
         by_site = self._catch(np.moveaxis(self.tallies.catch, 2, 0), per_ha)
         return {f"site_{name}": values.swapaxes(0, 1) for name, values in by_site.items()}
@@ -164,7 +162,7 @@ class _Reader:
     def sites(self) -> Values:
         places, units = self.tallies.places, self.units
         by_site = places[:, :, 0] + places[:, :, 1] + places[:, :, 2]
-        hectare_days = site_areas_ha(self.geography).cumsum(axis=1)
+        hectare_days = self._site_areas_ha.cumsum(axis=1)
         area_ha = hectare_days[self.plan.sites.of_season, self.days[:, 0] - 1] / self.days
         return {
             "site_production": _ratio(

@@ -311,7 +311,6 @@ DAILY = _columns(DailyTallies)
 PLACE = _columns(PlaceTallies)
 DRAW = _columns(DrawTallies)
 CATCH = _columns(CatchTallies)
-UNIT = _columns(Units)
 RULE_REALS = len(SeasonReals._fields)  # the first column of the growth rule's own numbers
 
 

@@ -1,5 +1,7 @@
 """Counting, in integers."""
 
+import math
+
 import numpy as np
 
 from gpushrimp_kernels.layout import (
@@ -15,9 +17,11 @@ from gpushrimp_kernels.layout import (
     REAL,
     TOTAL,
     WHOLE,
+    DailyTallies,
     Shrimp,
     Tables,
     Tallies,
+    Units,
 )
 from gpushrimp_kernels.ops import (
     ZERO,
@@ -156,3 +160,15 @@ def tally_day(
             add_to(tallies.places, (season, site, habitat, PLACE.died), lost)
     if _is_wanted(tallies.catch):
         tally_catch(tables, tallies, season, day, site_of(shrimp), stock, length_mm)
+
+
+@rule
+def in_units(sums: DailyTallies, units: Units) -> DailyTallies:
+    """Shrimp a hectare, their mean length in mm, and then kilograms a hectare."""
+    return DailyTallies(
+        sums.abundance * units.per_ha,
+        sums.length * (WHOLE / PARTS_PER_MM) / select(sums.abundance > 0, sums.abundance, math.nan),
+        sums.mass * units.biomass,
+        sums.counted * units.production,
+        sums.mass_lost * units.biomass,
+    )
