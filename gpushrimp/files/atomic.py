@@ -3,7 +3,9 @@
 import os
 import secrets
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -73,13 +75,38 @@ def check_writable(path: str | os.PathLike[str], *, overwrite: bool = False) -> 
     return place
 
 
+def sync(path: Path) -> None:
+    """Wait until the disk has all of a file."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def syncing(path: Path, every_seconds: float) -> Iterator[Callable[[], None]]:
+    """Yield what to call as a file grows. Another thread then waits for the disk, unless it still does."""
+    last: Future[None] | None = None
+    begun = time.monotonic()
+
+    def has_grown() -> None:
+        nonlocal last, begun
+        if time.monotonic() - begun < every_seconds or (last and not last.done()):
+            return
+        if last:
+            last.result()  # the system reports a failure only once
+        last, begun = thread.submit(sync, path), time.monotonic()
+
+    with ThreadPoolExecutor(1) as thread:
+        yield has_grown
+        if last:
+            last.result()
+
+
 def put_in_place(written: Path, place: Place, *, overwrite: bool) -> None:
     """Make a whole file the output, in one step."""
     if isinstance(place, Remote):
         _refuse_existing(place, overwrite)
         return place.upload(written)
-    with written.open("rb+") as file:
-        os.fsync(file.fileno())
+    sync(written)
     _refuse_existing(place, overwrite)
     written.replace(place)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from gpushrimp.ensemble.blocks import Block
 from gpushrimp.ensemble.results import Values
+from gpushrimp.files.atomic import syncing
 from gpushrimp.files.export import netcdf_errors
 from gpushrimp.output.layout import CubeLayout, Known
 from gpushrimp.output.variables import CELL
@@ -18,6 +19,7 @@ from gpushrimp.output.variables import CELL
 _CHUNK_BYTES = 32 << 10
 _CACHE_BYTES = 2 << 20  # of each variable: the chunks that one block leaves for the next to finish
 _MOST_COMPRESSED_BYTES = 8 << 20
+_SYNC_SECONDS = 0.05  # so that the disk works while we do, and little is left to wait for at the end
 LABELS_AT_ONCE = 50_000
 
 
@@ -36,14 +38,6 @@ def chunk_shape(shape: tuple[int, ...], cut: int = 3, size_bytes: int = _CHUNK_B
 
 def _pieces(length: int) -> list[slice]:
     return [slice(first, min(first + LABELS_AT_ONCE, length)) for first in range(0, length, LABELS_AT_ONCE)]
-
-
-def _storage(shape: tuple[int, ...], cut: int) -> dict[str, Any]:
-    """Packing a season's daily values would take several times as long as a GPU needs to simulate it."""
-    if len(shape) > cut and 8 * math.prod(shape) > _MOST_COMPRESSED_BYTES:
-        return {"contiguous": True}
-    chunks = {"chunksizes": chunk_shape(shape, cut), "chunk_cache": _CACHE_BYTES}
-    return {"compression": "zlib", "complevel": 1, **chunks}
 
 
 def _write_labels(file: netCDF4.Dataset, name: str, known: Known) -> None:
@@ -74,9 +68,23 @@ def _write_numbers(file: netCDF4.Dataset, name: str, known: Known) -> None:
     variable.setncatts(known.attrs)
 
 
-def _create_values(file: netCDF4.Dataset, name: str, dims: tuple[str, ...], cut: int) -> netCDF4.Variable:
-    shape = tuple(max(1, len(file.dimensions[dim])) for dim in dims)
-    return file.createVariable(name, "f8", dims, fill_value=np.nan, **_storage(shape, cut))
+def _create_values(
+    file: netCDF4.Dataset, dims_by_name: dict[str, tuple[str, ...]], cut: int
+) -> Iterator[tuple[str, netCDF4.Variable]]:
+    """A large cube has only its totals packed. The rest would take longer than a GPU needs to simulate."""
+    shapes = {
+        name: tuple(max(1, len(file.dimensions[dim])) for dim in dims) for name, dims in dims_by_name.items()
+    }
+    is_large = any(8 * math.prod(shape) > _MOST_COMPRESSED_BYTES for shape in shapes.values())
+    for name, shape in shapes.items():
+        packed = {
+            "compression": "zlib",
+            "complevel": 1,
+            "chunksizes": chunk_shape(shape, cut),
+            "chunk_cache": _CACHE_BYTES,
+        }
+        storage: Any = {"contiguous": True} if is_large and len(shape) > cut else packed
+        yield name, file.createVariable(name, "f8", dims_by_name[name], fill_value=np.nan, **storage)
 
 
 @contextmanager
@@ -95,30 +103,31 @@ def _new_file(path: Path, layout: CubeLayout, has_labels: bool = True) -> Iterat
 
 
 def write_cube(path: Path, layout: CubeLayout, blocks: Iterable[tuple[Block, Values]]) -> None:
-    with _new_file(path, layout) as file:
-        for name, described in layout.simulated.items():
-            dims = layout.dims_of(name)
+    dims = {name: layout.dims_of(name) for name in layout.simulated}
+    with _new_file(path, layout) as file, syncing(path, _SYNC_SECONDS) as has_grown:
+        for name, variable in _create_values(file, dims, len(CELL)):
             labels = [
                 label
                 for label, known in layout.coordinates.items()
-                if known.dims[0] in dims and (known.dims != (label,) or known.is_text)
+                if known.dims[0] in dims[name] and (known.dims != (label,) or known.is_text)
             ]
-            _create_values(file, name, dims, len(CELL)).setncatts(
-                {**described.attrs, "coordinates": " ".join(labels)}
-            )
+            variable.setncatts({**layout.simulated[name].attrs, "coordinates": " ".join(labels)})
         for block, values in blocks:
             for name, array in values.items():
                 file[name][tuple(block)] = array
+                has_grown()
 
 
 def write_part(
     path: Path, layout: CubeLayout, seasons: int, rows: Iterable[tuple[int, Values]], *, has_labels: bool
 ) -> None:
     """Some of a cube's seasons, along one dimension. Each of `rows` comes with the position of its first."""
-    with _new_file(path, layout, has_labels) as file:
+    dims = {name: ("season", *described.more_dims) for name, described in layout.simulated.items()}
+    with _new_file(path, layout, has_labels) as file, syncing(path, _SYNC_SECONDS) as has_grown:
         file.createDimension("season", seasons)
-        for name, described in layout.simulated.items():
-            _create_values(file, name, ("season", *described.more_dims), 1).setncatts(described.attrs)
+        for name, variable in _create_values(file, dims, 1):
+            variable.setncatts(layout.simulated[name].attrs)
         for first, values in rows:
             for name, array in values.items():
                 file[name][first : first + len(array)] = array
+                has_grown()

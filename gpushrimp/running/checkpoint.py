@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import shutil
 import time
 from collections.abc import Iterator
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 import filelock
 
 from gpushrimp.errors import InputError
-from gpushrimp.files.atomic import already_exists, atomic_path, put_in_place
+from gpushrimp.files.atomic import already_exists, atomic_path, put_in_place, sync
 from gpushrimp.files.buckets import Place, Remote
 from gpushrimp.files.versions import check_format_version
 from gpushrimp.output.opening import is_stored, previous_store, unfinished_folder
@@ -229,8 +228,7 @@ class Checkpoint:
     def _swap(self, store: Path) -> None:
         assert isinstance(self.output, Path)
         for path in (path for path in store.rglob("*") if path.is_file()):
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+            sync(path)
         if is_stored(self.output):
             self.output.rename(previous_store(self.output))
         store.rename(self.output)

@@ -7,10 +7,9 @@ import io
 import math
 import os
 import struct
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -18,6 +17,7 @@ import numpy as np
 from zlib_ng.zlib_ng import crc32  # zlib's own would hold a GPU back
 
 from gpushrimp.errors import GpushrimpError
+from gpushrimp.files.atomic import syncing
 from gpushrimp.running.block_sizes import Done
 from gpushrimp.running.order import Numbering
 
@@ -75,7 +75,8 @@ class Journal:
         self._season_bytes = _season_bytes(season_shapes)
         self._file = path.open("a+b", buffering=0)
         self._records: list[_Record] = []
-        self._synced = time.monotonic()
+        self._syncing = ExitStack()
+        self._has_grown = self._syncing.enter_context(syncing(path, _SYNC_SECONDS))
         self.backends: dict[str, None] = {}  # in order of first use
         self._end = 0
         for record, end in _records_in(self._file, self._season_bytes):
@@ -83,13 +84,17 @@ class Journal:
             if (done := self._read(record)) is not None:
                 self._records.append(record)
                 self.backends[done.backend] = None
-        self._file.truncate(self._end)
+        self._drop_torn_end()
+
+    def _drop_torn_end(self) -> None:
+        if self._file.seek(0, os.SEEK_END) > self._end:  # a file that was ever cut is slow to close
+            self._file.truncate(self._end)
 
     def close(self) -> None:
         """Drop a record that was cut short, which on a full disk gives its space back."""
         if not self._file.closed:
-            with self._file, suppress(OSError):
-                self._file.truncate(self._end)
+            with self._file, suppress(OSError), self._syncing:
+                self._drop_torn_end()
 
     @property
     def finished(self) -> list[tuple[int, int]]:
@@ -109,11 +114,12 @@ class Journal:
     def _size(self, record: _Record) -> int:
         return record.name_bytes + record.seasons * self._season_bytes
 
-    def _read(self, record: _Record) -> Done | None:
-        self._file.seek(record.offset)
-        body = np.fromfile(self._file, np.uint8, self._size(record))
-        if crc32(body.data) != record.checksum:
-            return None
+    def _read(self, record: _Record, room: np.ndarray | None = None) -> Done | None:
+        body = np.empty(self._size(record), np.uint8) if room is None else room[: self._size(record)]
+        with self._path.open("rb") as file:
+            file.seek(record.offset)
+            if file.readinto(body.data) < len(body) or crc32(body.data) != record.checksum:
+                return None
         block = self._order.block_from(record.first, record.seasons)
         values, at = {}, record.name_bytes
         for name, shape in self._shapes.items():
@@ -135,16 +141,15 @@ class Journal:
         self._end = record.offset + self._size(record)
         self._records.append(record)
         self.backends[done.backend] = None
-        if time.monotonic() - self._synced > _SYNC_SECONDS:
-            os.fsync(self._file.fileno())
-            self._synced = time.monotonic()
+        self._has_grown()
 
     def block_at(self, first: int) -> Done | None:
         return next((self._read(record) for record in self._records if record.first == first), None)
 
     def blocks(self) -> Iterator[Done]:
-        """In the order of their seasons."""
+        """In the order of their seasons. Each lasts until the next is read, over it."""
+        room = np.empty(max(map(self._size, self._records), default=0), np.uint8)
         for record in sorted(self._records):
-            if (done := self._read(record)) is None:
+            if (done := self._read(record, room)) is None:
                 raise GpushrimpError(f"{self._path}: a block did not read back as written. Check the disk.")
             yield done
