@@ -12,6 +12,7 @@ from gpushrimp.config.settings.by_year import ByYear, values_in
 from gpushrimp.errors import InputError
 
 _MOST_YEARLY_VALUES = 100_000_000
+_SPAN_PER_VALUE = 4
 
 
 class Column(NamedTuple):
@@ -115,12 +116,17 @@ class Scenarios:
     def each(self, key: str, function: Callable[[Any], Any]) -> np.ndarray:
         """A function of a setting, for each scenario. It is called once for each distinct value."""
         kinds, kind_of = self.distinct([key])
-        return np.array([function(kinds.at(key, kind)) for kind in range(len(kinds))])[kind_of]
+        return np.array(list(map(function, kinds._listed(key))))[kind_of]
+
+    def _listed(self, key: str) -> list[Any]:
+        if key not in self.varied:
+            return [self.usual(key)] * len(self)
+        values, options = self.varied[key]
+        return values.tolist() if options is None else [options[position] for position in values.tolist()]
 
     def values_of(self, key: str) -> list[Any]:
         """Each that some scenario has, in the order in which `distinct` gives them."""
-        kinds, _ = self.distinct([key])
-        return [kinds.at(key, kind) for kind in range(len(kinds))]
+        return self.distinct([key])[0]._listed(key)
 
     def take(self, chosen: slice | np.ndarray) -> "Scenarios":
         varied = {key: column._replace(values=column.values[chosen]) for key, column in self.varied.items()}
@@ -142,14 +148,26 @@ class Scenarios:
         return [{key: self.at(key, scenario) for key in keys} for scenario in range(len(self))]
 
 
+def _ranked(values: np.ndarray) -> tuple[np.ndarray, int]:
+    """Each value's place among the distinct ones, and their count. Close whole numbers need no sorting."""
+    if values.dtype.kind == "i" and int(values.max()) - int(least := values.min()) < _SPAN_PER_VALUE * len(
+        values
+    ):
+        places = np.cumsum(np.bincount(above := values - least) > 0)
+        return places[above] - 1, int(places[-1])
+    distinct, ranks = np.unique(values, return_inverse=True)
+    return ranks, len(distinct)
+
+
 def distinct_rows(columns: Sequence[np.ndarray], length: int) -> tuple[np.ndarray, np.ndarray]:
     """Where each distinct row first stands, and the number of the distinct row that each row equals."""
     first, shared = np.zeros(1, np.int64), np.zeros(length, np.int64)
     for column in columns:
-        if (column[first][shared] == column).all():  # it tells no more rows apart
+        if len(first) == length or (column[first][shared] == column).all():  # it tells no more rows apart
             continue
-        codes = np.unique(column, return_inverse=True)[1]
-        _, first, shared = np.unique(shared * length + codes, return_index=True, return_inverse=True)
+        ranks, count = _ranked(column)
+        shared, count = _ranked(shared * count + ranks) if len(first) > 1 else (ranks, count)
+        np.minimum.at(first := np.full(count, length), shared, np.arange(length))
     return first, shared
 
 

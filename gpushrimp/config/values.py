@@ -59,27 +59,21 @@ def is_table(value: Any) -> bool:
 
 
 def check_number(value: Any, where: str, low: float, high: float, *, whole: bool = False) -> float:
-    if (
-        type(value) in (int, float)
-        and low <= value <= high
-        and abs(value) < 2**53
-        and not (whole and value % 1)
-    ):
-        return int(value) if whole else float(value)  # a sweep may have thousands
-    kind = "a whole number" if whole else "a number"
-    bounds = (f"{int(bound):,}" if whole and bound > 9999 else f"{bound:.12g}" for bound in (low, high))
-    wanted = f"Give {kind} from {' to '.join(bounds)}."
+    def refusal(cause: str) -> InputError:
+        bounds = (f"{int(bound):,}" if whole and bound > 9999 else f"{bound:.12g}" for bound in (low, high))
+        return InputError(f"{where}: {cause}. Give a {'whole ' * whole}number from {' to '.join(bounds)}.")
+
     number = plain(value)
     if isinstance(number, str) and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", number.strip()):
         raise InputError(f"{where}: {shown(number)} is not a number, but text. Remove the quotes around it.")
     if isinstance(number, bool | np.timedelta64) or not issubclass(type(number), Real):
-        raise InputError(f"{where}: {shown(number)} is not a number. {wanted}")
+        raise refusal(f"{shown(number)} is not a number")
     if isinstance(number, float) and not math.isfinite(number):
-        raise InputError(f"{where}: {number} is not a finite number. {wanted}")
+        raise refusal(f"{number} is not a finite number")
     if not low <= number <= high:
-        raise InputError(f"{where}: {shown(number)} is out of range. {wanted}")
+        raise refusal(f"{shown(number)} is out of range")
     if whole and number != int(number):
-        raise InputError(f"{where}: {number} has a fraction. {wanted}")
+        raise refusal(f"{number} has a fraction")
     return int(number) if whole else float(number)
 
 

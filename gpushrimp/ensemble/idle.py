@@ -116,9 +116,10 @@ def _idle_changes(config: Config, applicability: Applicability) -> Iterator[tupl
             yield None, key, applicability.why_idle(key, np.repeat(inherits, points))
         else:
             yield None, key, "every scenario has its own value"
+    doubtful = {key for key in by_name if not applicability.applies(key).all()}
     for index, (name, changes) in enumerate(named.items()):
         for key, value in changes.items():
-            if value is not None and value != scenarios.usual(key):
+            if key in doubtful and value is not None and value != scenarios.usual(key):
                 yield name, key, applicability.why_idle(key, slice(index * points, (index + 1) * points))
 
 

@@ -47,9 +47,11 @@ def bridge(
     `by_share` divides in another order, so that models and stations each keep their released last bits.
     """
     columns, times = values.reshape(len(steps), -1), wanted[:, None]
-    known = np.isfinite(columns) if dry is None else np.isfinite(columns) | dry.reshape(columns.shape)
-    known = known[:, :1] if (known == known[:, :1]).all() else known
-    none, any_dry = np.full((1, known.shape[1]), -1), dry is not None and dry.any()
+    known, any_dry = np.isfinite(columns), dry is not None and dry.any()
+    if dry is not None and any_dry:
+        known |= dry.reshape(columns.shape)
+    known = known[:, :1] if known.all() or (known == known[:, :1]).all() else known
+    none = np.full((1, known.shape[1]), -1)
 
     before = np.vstack([none, last_known(known)])[np.searchsorted(steps, wanted, "right")]
     from_end = np.vstack([last_known(known[::-1])[::-1], none])[np.searchsorted(steps, wanted)]
@@ -61,7 +63,11 @@ def bridge(
     covered &= (~early | (start - times.min() <= hold[0])) & (~late | (times.max() - stop <= hold[1]))
 
     def read(rows: np.ndarray) -> np.ndarray:
-        return columns[rows[:, 0]] if rows.shape[1] == 1 else np.take_along_axis(columns, rows, axis=0)
+        return (
+            columns.take(rows[:, 0], axis=0)
+            if rows.shape[1] == 1
+            else np.take_along_axis(columns, rows, axis=0)
+        )
 
     since, apart = times - start, np.maximum(stop - start, 1)
     found = np.empty((len(wanted), columns.shape[1]))

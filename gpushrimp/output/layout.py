@@ -76,9 +76,9 @@ def _varied_setting(key: str, column: Column) -> Known:
     attrs = {"long_name": f"{key}: {setting.description}", "setting": key, "origin": setting.origin}
     if column.options is not None:
         labels = [label_of(option) for option in column.options]
-        # Data given in Python can differ and yet read alike.
+        firsts: dict[str, int] = {}  # data given in Python can differ and yet read alike
         labels = [
-            f"{label} ({nth})" if labels.index(label) < nth else label for nth, label in enumerate(labels)
+            one if firsts.setdefault(one, nth) == nth else f"{one} ({nth})" for nth, one in enumerate(labels)
         ]
         return Known(("scenario",), np.array(labels, dtype=object)[column.values], attrs)
     values = column.values.astype(np.int32 if setting.whole else np.float64, copy=False)

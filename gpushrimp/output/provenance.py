@@ -27,11 +27,11 @@ CUBE_FORMAT_VERSION = 1
 BAKER = "Baker et al. (2014), for white shrimp vital rates"
 
 
-def to_json(value: Any) -> str:
-    def plain(item: Any) -> str:
-        return str(item) if isinstance(item, Path) else f"<{type(item).__name__} given in Python>"
+def _as_text(item: Any) -> str:
+    return str(item) if isinstance(item, Path) else f"<{type(item).__name__} given in Python>"
 
-    return json.dumps(value, default=plain, ensure_ascii=False)
+
+to_json = json.JSONEncoder(default=_as_text, ensure_ascii=False).encode
 
 
 @cache
@@ -89,6 +89,15 @@ def _table_checksums(config: Config) -> dict[str, str]:
     return checksums
 
 
+def simulated_on(backend: str) -> dict[str, Any]:
+    """The attributes that are known only once a run has ended."""
+    return {
+        "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} simulated by gpushrimp {__version__}",
+        "backend": backend,
+        "package_versions": to_json(package_versions(gpu="cuda" in backend)),
+    }
+
+
 def global_attributes(experiment: Experiment, backend: str) -> dict[str, Any]:
     config, synthetic = experiment.config, synthetic_quantities(experiment)
     series = (
@@ -99,16 +108,14 @@ def global_attributes(experiment: Experiment, backend: str) -> dict[str, Any]:
         "Conventions": "CF-1.11",
         "title": config.title,
         "source": f"gpushrimp {__version__}" + (", on synthetic forcing" if synthetic else ""),
-        "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} simulated by gpushrimp {__version__}",
         "references": references(experiment.scenarios),
         "gpushrimp_format": "cube",
         "format_version": CUBE_FORMAT_VERSION,
         "seed": config.seed,
-        "backend": backend,
+        **simulated_on(backend),
         "config": to_json(config.resolved),
         **({"design": to_json(config.design)} if config.design else {}),
         **({"formulas": to_json(used)} if (used := formulas_of(config)) else {}),
-        "package_versions": to_json(package_versions(gpu="cuda" in backend)),
         "input_checksums": to_json(checksums | _table_checksums(config)),
         "forcing": to_json({name: one.description for name, one in experiment.forcing.labelled().items()}),
         "synthetic_forcing": ", ".join(synthetic) or "none",

@@ -13,19 +13,22 @@ from gpushrimp.files.netcdf import OPEN_FILES
 from gpushrimp.output.stored import Source, reading
 
 
-def _identity(path: str) -> tuple[int, ...]:
-    found = os.stat(path)
-    return found.st_size, found.st_mtime_ns
+class _Reopened:
+    """A file that is closed between reads."""
+
+    def __init__(self, store: Store, path: str) -> None:
+        self.store, self.path = store, path  # absolute: it may be read from another folder, as on a worker
+        self.identity = self.present_identity()
+
+    def present_identity(self) -> tuple[int, int]:
+        found = os.stat(self.path)
+        return found.st_size, found.st_mtime_ns
 
 
 class _StoredValues(xr.backends.BackendArray):
-    def __init__(self, variable: xr.Variable, source: Source, reopened: Store | None) -> None:
+    def __init__(self, variable: xr.Variable, source: Source, reopened: _Reopened | None) -> None:
         self.variable, self.source = variable, source  # a fetched file lasts as long as its source
-        self.shape, self.dtype = variable.shape, variable.dtype
-        self.reopened = reopened
-        if reopened is not None:
-            self.path = os.path.abspath(source.file)  # it may be read from another folder, as on a worker
-            self.identity = _identity(self.path)
+        self.shape, self.dtype, self.reopened = variable.shape, variable.dtype, reopened
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
@@ -35,13 +38,13 @@ class _StoredValues(xr.backends.BackendArray):
         with reading(place):
             if self.reopened is None:
                 return part.values
-            if _identity(self.path) != self.identity:
+            if self.reopened.present_identity() != self.reopened.identity:
                 raise InputError(f"{place}: this file has changed since it was opened. Open it again.")
-            with OPEN_FILES.using(self.reopened):
+            with OPEN_FILES.using(self.reopened.store):
                 return part.values
 
 
-def naming_damage(cube: xr.Dataset, source: Source, reopened: Store | None = None) -> xr.Dataset:
+def naming_damage(cube: xr.Dataset, source: Source, reopened: _Reopened | None = None) -> xr.Dataset:
     """The same lazy cube, which raises an InputError if its values turn out to be unreadable."""
     named = {}
     for name in cube.data_vars:
@@ -60,7 +63,7 @@ def open_netcdf(source: Source) -> xr.Dataset:
     We write none, but xarray does when a user saves a cube again. HDF5 can crash the process if such a file
     is open twice and then closed once.
     """
-    store = Store.open(os.path.abspath(source.file))
+    store = Store.open(path := os.path.abspath(source.file))
     try:
         cube = xr.open_dataset(store, decode_timedelta=False, cache=False)
         for coordinate in cube.coords.values():
@@ -69,7 +72,7 @@ def open_netcdf(source: Source) -> xr.Dataset:
     except BaseException:
         store.close()
         raise
-    cube.encoding["source"] = os.path.abspath(source.file)
+    cube.encoding["source"] = path
     if has_strings:
         store.close()
-    return naming_damage(cube, source, store if has_strings else None)
+    return naming_damage(cube, source, _Reopened(store, path) if has_strings else None)

@@ -76,7 +76,8 @@ def run(
     design
         A sweep over settings, which runs under each scenario. None drops the config's.
     outputs
-        What to keep beyond each season's totals: daily, monthly, lengths, habitats, sites, draws or catch.
+        What to keep beyond each season's totals: daily, monthly, lengths, habitats, sites, draws, catch or
+        site_catch.
     seed, weather_seed, title
         The seeds of the shrimp's random numbers and of synthetic weather, and the run's title.
     output, overwrite

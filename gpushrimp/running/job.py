@@ -21,7 +21,7 @@ from gpushrimp.ensemble.results import Values
 from gpushrimp.errors import InputError, warn
 from gpushrimp.files.buckets import PlaceSource, place_of
 from gpushrimp.output.layout import CubeLayout
-from gpushrimp.output.provenance import global_attributes
+from gpushrimp.output.provenance import simulated_on
 from gpushrimp.output.stored import Source
 from gpushrimp.running import gpus, resources
 from gpushrimp.running.block_sizes import Done
@@ -165,7 +165,7 @@ class _Job:
             engine.simulate(self.experiment, remaining, self.most, keep, progress)
         seconds, backends = time.perf_counter() - started, "; ".join(store.backends)
         seconds -= self.backend.compiling_seconds if self.backend else 0
-        layout = replace(layout, attrs=global_attributes(self.experiment, backends))
+        layout = replace(layout, attrs=layout.attrs | simulated_on(backends))
         return Finished(self.experiment, layout, {}, backends, seconds, shrimp_hours, seasons)
 
     def into_memory(self) -> Finished:

@@ -85,6 +85,8 @@ def member_labels(dataset: xr.Dataset, dim: str) -> list[str]:
     """The labels along a dimension of members: those of its coordinate, or 0, 1, ..."""
     name = dim if dim in dataset.variables else named_by(dataset, "realization")
     values = np.arange(dataset.sizes[dim]) if name is None else np.atleast_1d(dataset[name].values)
+    if values.dtype.kind in "iuU":
+        return values.astype(str).tolist()
     return [
         f"{value:g}" if values.dtype.kind == "f" else str(np.asarray(value).astype(str)) for value in values
     ]

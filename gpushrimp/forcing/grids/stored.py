@@ -133,9 +133,9 @@ def _check_layout(forcing: xr.Dataset, label: str) -> list[str]:
             )
     for name in (name for name in (*BAY_COLUMNS, *_POSITIONS) if name in forcing.variables):
         column = forcing[name]
-        if column.dims != ("site",) or column.dtype.kind not in "fiu" or not np.isfinite(column).all():
+        if column.dims != ("site",) or column.dtype.kind not in "fiu" or not np.isfinite(column.values).all():
             raise InputError(f"{label}: '{name}' needs one number for each site, on the dimension 'site'.")
-        if name.endswith("_ha") and (column < 0).any():
+        if name.endswith("_ha") and (column.values < 0).any():
             raise InputError(f"{label}: '{name}' holds a negative area. Give hectares, from 0.")
     if not all(forcing.sizes[dim] for dim in _DIMS if dim in forcing.dims):
         raise InputError(f"{label}: there are no values, since the sizes are {dict(forcing.sizes)}.")

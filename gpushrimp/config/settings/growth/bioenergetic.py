@@ -7,9 +7,8 @@ are draws, in an order of its own. So a few draws already span the posterior, an
 from __future__ import annotations
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,11 +33,24 @@ _NAMES = (
 _KEYS = tuple(f"bioenergetics.{name}" for name in _NAMES)
 
 _NORMAL = statistics.NormalDist()
-# The method's own compiled core, where Python has it, is three times as quick. SciPy's has other last bits.
-_inverse_normal = getattr(statistics, "_normal_dist_inv_cdf", lambda share, *_: _NORMAL.inv_cdf(share))
+# The middle of the normal's inverse, from algorithm AS 241 (Wichura 1988): a ratio of two polynomials.
+_MIDDLE, _MIDDLE_SQUARED = 0.425, 0.180625
+_COEFFICIENTS = np.array(
+    [
+        (2509.0809287301226727, 5226.495278852854561),
+        (33430.575583588128105, 28729.085735721942674),
+        (67265.770927008700853, 39307.89580009271061),
+        (45921.953931549871457, 21213.794301586595867),
+        (13731.693765509461125, 5394.1960214247511077),
+        (1971.5909503065514427, 687.1870074920579083),
+        (133.14166789178437745, 42.313330701600911252),
+        (3.387132872796366608, 1.0),
+    ]
+)
 _Z_975 = _NORMAL.inv_cdf(0.975)
 _SHUFFLES = ("sample", "error", *UNCERTAIN)
 _DRAWS_AT_ONCE = 200_000  # while they are checked
+_IN_CACHE = 16_000  # draws
 _PURPOSE = 3  # of a year 0, so no shrimp's stream has it
 
 
@@ -54,12 +66,27 @@ def _shuffled(count: int, seed: int, what: str) -> np.ndarray:
     return np.lexsort(philox(tuple(counter), key))
 
 
-@lru_cache(maxsize=4)
-def _normal_quantiles(count: int, limit_sd: float = np.inf) -> np.ndarray:
-    """Of a normal distribution that is cut at ± `limit_sd`."""
-    kept = 2 * _NORMAL.cdf(limit_sd) - 1
-    shares = 0.5 + kept * ((np.arange(count) + 0.5) / count - 0.5)
-    return np.fromiter(map(_inverse_normal, shares.tolist(), repeat(0.0), repeat(1.0)), float, count)
+def _inverse_normal(shares: np.ndarray) -> np.ndarray:
+    """The bits of `NormalDist.inv_cdf`, which is too slow for a sweep. SciPy's has other last bits."""
+    off_centre = shares - 0.5
+    inside, (above, below) = _MIDDLE_SQUARED - off_centre * off_centre, np.zeros((2, *shares.shape))
+    for pair in _COEFFICIENTS.tolist():
+        for polynomial, coefficient in zip((above, below), pair, strict=True):
+            polynomial *= inside
+            polynomial += coefficient
+    quantiles, in_tails = above * off_centre / below, abs(off_centre) > _MIDDLE
+    quantiles[in_tails] = list(map(_NORMAL.inv_cdf, shares[in_tails].tolist()))
+    return quantiles
+
+
+def _normal_quantiles(order: np.ndarray, limits_sd: Sequence[float] = (np.inf,)) -> np.ndarray:
+    """(limit, draw): of a normal distribution that is cut at ± each limit."""
+    kept, middles = (
+        2 * np.array([[_NORMAL.cdf(limit)] for limit in limits_sd]) - 1,
+        (order + 0.5) / len(order) - 0.5,
+    )
+    parts = np.array_split(kept, 1 + kept.size * len(order) // _IN_CACHE)
+    return np.concatenate([_inverse_normal(0.5 + some * middles) for some in parts])
 
 
 def parameter_draws(scenarios: Scenarios, seed: int) -> dict[str, np.ndarray]:
@@ -76,7 +103,7 @@ def parameter_draws(scenarios: Scenarios, seed: int) -> dict[str, np.ndarray]:
     count = _draw_count(scenarios)
     drawn = {symbol: column(symbol) for symbol in BOUNDS}
     for symbol in UNCERTAIN:  # two half-normals, which meet all three published percentiles
-        z = _normal_quantiles(count)[_shuffled(count, seed, symbol)]
+        z = _normal_quantiles(_shuffled(count, seed, symbol))
         below, above = (
             having(f"interval.{symbol}").each(f"bioenergetics.interval.{symbol}", tuple).T[..., None]
         )
@@ -86,10 +113,10 @@ def parameter_draws(scenarios: Scenarios, seed: int) -> dict[str, np.ndarray]:
         for symbol, samples in posteriors.at("bioenergetics.posterior", int(kind)).content.items():
             taken = np.resize(samples[_shuffled(len(samples), seed, "sample")], count)
             drawn[symbol] = np.where(posterior_of[:, None] == kind, taken, drawn[symbol])
-    order = _shuffled(count, seed, "error")
-    deviates = having("error_limit_sd").each(
-        "bioenergetics.error_limit_sd", lambda limit: _normal_quantiles(count, limit)[order]
-    )
+    limits, limit_of = having("error_limit_sd").distinct(["bioenergetics.error_limit_sd"])
+    deviates = _normal_quantiles(
+        _shuffled(count, seed, "error"), limits["bioenergetics.error_limit_sd"].tolist()
+    )[limit_of]
     return drawn | {"error": column("error_scale") * np.sqrt(drawn["sigma2"]) * deviates}
 
 
