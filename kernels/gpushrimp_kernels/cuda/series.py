@@ -17,7 +17,8 @@ def series_kernel() -> Any:
     def describe_series(tables: Tables, daily: Value, units: Value, series: Series) -> None:
         """A thread for each season."""
         _ = digest
-        if (season := cuda.grid(1)) >= len(daily):
+        season = cuda.grid(1)
+        if season >= len(daily):
             return
         own = Units(units[season, 0], units[season, 1], units[season, 2], units[season, 3], units[season, 4])
         counted = lost = to_int64(0)
@@ -26,8 +27,9 @@ def series_kernel() -> Any:
             today = daily[season, day]
             counted, lost = counted + today[DAILY.counted], lost + today[DAILY.mass_lost]
             sums = DailyTallies(today[DAILY.abundance], today[DAILY.length], today[DAILY.mass], counted, lost)
-            for tally, value in enumerate(in_units(sums, own)):
-                series.by_day[tally, season, day] = value
+            values = in_units(sums, own)
+            for tally in range(daily.shape[2]):
+                series.by_day[tally, season, day] = values[tally]
                 series.by_month[tally, season, month] += today[tally]
 
     return as_kernel(describe_series, "any")
