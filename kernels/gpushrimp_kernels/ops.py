@@ -146,5 +146,5 @@ def add_together(tally: Value, index: tuple[Value, ...], amount: Value) -> None:
 
 
 def add_alike(tally: Value, index: tuple[Value, ...], amount: Value) -> None:
-    """As `add_together`, where shrimp have a few indices, and mostly one int32 amount that can be counted."""
+    """As `add_together`, where shrimp have a few indices. Those that differ must be neighbours."""
     add_to(tally, index, amount)

@@ -6,7 +6,9 @@ import pytest
 
 import gpushrimp
 from benchmarks.gpu.machine_code import library_of, linked, loops_of_a_day
+from benchmarks.workloads import EVERY_OUTPUT
 from gpushrimp.config.settings.growth import RULES
+from gpushrimp_kernels.cuda.backend import CudaBackend
 from gpushrimp_kernels.cuda.kernels import kernels_for, places_kernel
 from gpushrimp_kernels.programs import Program
 
@@ -38,6 +40,15 @@ def test_the_hourly_loop_touches_memory_only_for_its_conditions(sm):
     assert "FCHK" not in opcodes  # which precedes the branch of a full division
     accesses = [opcode for opcode in opcodes if re.match("LD[GLS]|ST|ATOM|RED", opcode)]
     assert len(accesses) == 4 and all(".128" in opcode for opcode in accesses)
+
+
+@pytest.mark.parametrize("mode", ["individual", "worth"])
+def test_a_warp_makes_fewer_atomic_additions_than_it_has_shrimp_days(driver, monkeypatch, mode):
+    monkeypatch.setattr(CudaBackend, "shards_for", lambda *_: 1)  # as in a sweep that fills the GPU
+    driver.set(COUNT_ATOMICS=1)
+    changes = {"years": 2000, "replicates": 1, "outputs": EVERY_OUTPUT, "mortality.mode": mode}
+    shrimp_days = gpushrimp.run("leo2016", backend="cuda", **changes).shrimp_hours.item() / 24
+    assert 4500 < sum(driver.sizes("atomics")) < shrimp_days  # a shrimp by itself would make five a day
 
 
 def test_every_operation_rounds_as_in_numpy():

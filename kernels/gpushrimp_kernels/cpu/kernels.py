@@ -131,7 +131,7 @@ class Kernels(NamedTuple):
 
 def _compiled(function: Callable[..., None], label: str) -> Any:
     register_rules(_inlined)  # a program brings more
-    function.__qualname__ = f"{function.__name__}_{label}_{LANES}"  # a cache file each
+    function.__qualname__ = f"{function.__name__}_{label}"  # a cache file each
     try:
         return numba.njit(function, nogil=True, cache=True, **OPTIONS)
     except RuntimeError:  # there is nowhere to write a cache
@@ -264,4 +264,4 @@ def kernels_for(program: Program) -> Kernels:
                 slots.counts[row] = count
         return digest
 
-    return Kernels(_compiled(describe, program.label), _compiled(advance, program.label))
+    return Kernels(*(_compiled(kernel, f"{program.label}_{LANES}") for kernel in (describe, advance)))

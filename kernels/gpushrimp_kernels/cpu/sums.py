@@ -42,11 +42,10 @@ def _add_together(context: Any, builder: Any, signature: Any, values: Any) -> An
 
 
 def _add_alike(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """Whole shrimp in a few cells are counted by cell. Lane by lane, each sum would wait for the last.
-
-    The axes on which lanes differ must be neighbours.
-    """
+    """Whole shrimp in a few cells are counted by cell. Lane by lane, each sum would wait for the last."""
     kind, amounts, count = signature.args[0], values[2], values[2].type.count
+    if amounts.type.element != INT32:
+        return _add_to(context, builder, signature, values)
     shape = cgutils.unpack_tuple(builder, context.make_array(kind)(context, builder, values[0]).shape)
     cell, cells, stride = amounts.type(None), INT64(1), INT64(1)
     for position, size in zip(cgutils.unpack_tuple(builder, values[1]), shape, strict=True):

@@ -173,18 +173,35 @@ def _register_exchanges() -> None:
 
     address = intrinsic(lambda typing_context, tally, index: (types.int32(tally, index), lower_address))
 
-    def add_alike(tally: Value, index: Value, amount: Value) -> None:
-        alike = cuda.match_any_sync(_ALL_LANES, address(tally, index))
-        alike = to_int32(alike & cuda.match_any_sync(_ALL_LANES, to_int32(amount)))
-        if to_int32(alike & ~(_ALL_LANES << cuda.threadIdx.x % WARP)) == 0:  # the first of them
-            ops.add_to(tally, index, to_int32(amount * cuda.popc(alike)))
+    def same_width(amount: Any) -> Callable[[Value], Value]:
+        return to_int32 if amount == types.int32 else ops.to_int64
+
+    def adding_alike(tally: Any, index: Any, amount: Any) -> Any:
+        narrowed = same_width(amount)
+
+        def add_alike(tally: Value, index: Value, amount: Value) -> None:
+            """Lanes with one cell form a chain, along which each step doubles what a lane has summed."""
+            alike, lane = cuda.match_any_sync(_ALL_LANES, address(tally, index)), cuda.threadIdx.x % WARP
+            later = to_int32(alike & (-2 << lane))
+            following = to_int32(cuda.popc(to_int32(~later & (later - 1))))  # WARP, at the chain's end
+            for _ in range(5):
+                more, beyond = (
+                    cuda.shfl_sync(_ALL_LANES, amount, following),
+                    cuda.shfl_sync(_ALL_LANES, following, following),
+                )
+                if following < WARP:
+                    amount, following = narrowed(amount + more), beyond
+            if to_int32(alike & ~(_ALL_LANES << lane)) == 0:  # the first of them
+                ops.add_to(tally, index, amount)
+
+        return add_alike
 
     def adding_together(tally: Any, index: Any, amount: Any) -> Any:
-        same_width = to_int32 if amount == types.int32 else ops.to_int64
+        narrowed = same_width(amount)
 
         def add_together(tally: Value, index: Value, amount: Value) -> None:
             for level in range(5):
-                amount = same_width(amount + cuda.shfl_xor_sync(_ALL_LANES, amount, 1 << level))
+                amount = narrowed(amount + cuda.shfl_xor_sync(_ALL_LANES, amount, 1 << level))
             if cuda.threadIdx.x % WARP == 0:
                 ops.add_to(tally, index, amount)
 
@@ -195,7 +212,7 @@ def _register_exchanges() -> None:
         return cuda.popc(to_int32(votes & ~(_ALL_LANES << lane))), cuda.popc(votes)
 
     overload(ops.add_together, strict=False)(adding_together)
-    overload(ops.add_alike, strict=False)(lambda tally, index, amount: add_alike)
+    overload(ops.add_alike, strict=False)(adding_alike)
     overload(places_in_warp, strict=False)(lambda chosen, lane: by_ballot)
     overload(in_all_lanes, strict=False)(lambda value: lambda value: cuda.shfl_sync(_ALL_LANES, value, 0))
     overload(wait_for_warp)(lambda: lambda: cuda.syncwarp(_ALL_LANES))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpushrimp_kernels.layout import CATCH, CAUGHT_PARTS_PER_MM, REAL, Tables, Tallies
-from gpushrimp_kernels.ops import ONE, ZERO, Value, add_to, add_together, mul, rule, select, to_int64
+from gpushrimp_kernels.ops import ONE, ZERO, Value, add_alike, add_together, mul, rule, select, to_int64
 from gpushrimp_kernels.rules.body import in_parts
 from gpushrimp_kernels.rules.maths import exp
 
@@ -29,8 +29,8 @@ def tally_catch(
     caught = in_parts(mul(stock, kept))
     length = to_int64(caught) * to_int64(mul(length_mm, _PARTS_PER_MM) + _HALF)
     if tallies.catch.shape[2] > 1:
-        add_to(tallies.catch, (season, day, site, CATCH.shrimp), caught)
-        add_to(tallies.catch, (season, day, site, CATCH.length), length)
+        add_alike(tallies.catch, (season, day, site, CATCH.shrimp), caught)
+        add_alike(tallies.catch, (season, day, site, CATCH.length), length)
     else:
         add_together(tallies.catch, (season, day, 0, CATCH.shrimp), caught)
         add_together(tallies.catch, (season, day, 0, CATCH.length), length)

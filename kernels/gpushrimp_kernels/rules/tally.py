@@ -157,7 +157,7 @@ def tally_day(
         add_alike(tallies.places, (season, site, habitat, PLACE.shrimp_days), standing)
         if largest(tables.integers[season, INTEGER.decays]) == 1:  # else those who stay lost nothing
             lost = to_int32(in_parts(select(present, worth_at_dawn, ZERO)) - standing)
-            add_to(tallies.places, (season, site, habitat, PLACE.died), lost)
+            add_alike(tallies.places, (season, site, habitat, PLACE.died), lost)
     if _is_wanted(tallies.catch):
         tally_catch(tables, tallies, season, day, site_of(shrimp), stock, length_mm)
 

@@ -326,6 +326,9 @@ static void execute(Kernel *kernel, unsigned blocks, unsigned threads, void **pa
             check_together(all, threads);
         } while (all[0].line != ENDED && !fault);
     }
+    uint64_t atomics = 0;
+    for (unsigned i = 0; i < threads; i++) atomics += all[i].thread.atomics;
+    if (setting("MOCK_COUNT_ATOMICS", 0)) note("atomics %lu", atomics);
     free(stacks), free(all), free(running.spans);
 }
 

@@ -156,7 +156,7 @@ def _statement(opcode, rest, line):
     if name in ("atom", "red"):
         (space,) = {"global", "shared"} & set(parts)
         old, address, amount = operands if name == "atom" else ("_", *operands)
-        at = f"{_type(kind)} *at = {_pointer(space, address, kind, 1, line)}, old = *at;"
+        at = f"{_type(kind)} *at = {_pointer(space, address, kind, 1, line)}, old = *at; thread->atomics++;"
         return f"{at} *at {_SIGNS[parts[-2]]}= {_read(amount, kind)}; {_write(old, kind, 'old')}"
     if name == "mov" and len(operands) == 3 and kind == "b64":
         return _moved_in_halves(operands, rest.startswith("{"))

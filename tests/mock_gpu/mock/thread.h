@@ -15,6 +15,7 @@ typedef struct Thread {
     void (*barrier)(struct Thread *, int line);
     const uint32_t *(*exchange)(struct Thread *, uint32_t value, uint32_t mask, int line); /* by lane */
     Span (*locate)(struct Thread *, uint64_t address, int bytes, int line); /* does not return on a fault */
+    uint64_t atomics;
 } Thread;
 
 typedef void Entry(Thread *, void **parameters, Span *spans);
