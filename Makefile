@@ -32,10 +32,12 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# With one cache, each kernel is compiled once. The mock would keep its own.
+bench: export NUMBA_CACHE_DIR = $(CURDIR)/build/bench-cache
 bench: .venv/installed-dev
+	MOCK_EXECUTE=0 tests/mock_gpu/run python -m benchmarks.gpu.projection
 	$(BIN)/python -m benchmarks.engines
 	$(BIN)/python -m benchmarks.sites --quick
-	MOCK_EXECUTE=0 tests/mock_gpu/run python -m benchmarks.gpu.projection
 
 bench-all: bench
 	for name in scaling fewer_runs sites maps diversions cluster sweep_memory merge reading extract_memory; \

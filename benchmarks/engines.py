@@ -11,7 +11,6 @@ import multiprocessing
 import os
 import resource
 import sys
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import partial
@@ -53,32 +52,45 @@ def run_peer(module: str, years: int, *formulas: Any) -> Measured:
     seasons = [
         galveston_season(year, DEFAULTS, *(series[year] for series in forcing)) for year in calendar.years
     ]
-    if module == "numba_loop":
-        run_season(seasons[0], 0, *formulas)
     started = workloads.clock()
     outcomes = [run_season(season, seed, *formulas) for seed, season in enumerate(seasons)]
     seconds, emigrants = workloads.clock() - started, np.array([[one.emigrated] for one in outcomes])
     return Measured(seconds, sum(one.shrimp_hours for one in outcomes), emigrants, _peak_mb())
 
 
-def run_ours(config: dict[str, Any], backend: str, threads: int | None, lanes: int | None = None) -> Measured:
+def _warm_up_ours(
+    config: dict[str, Any], backend: str, threads: int | None, lanes: int | None = None
+) -> None:
     if lanes:
         os.environ["GPUSHRIMP_LANES"] = str(lanes)
-    first = {key: config[key] for key in ("parameters", "outputs") if key in config}
-    workloads.warm_up(backend=backend, **first)
+    workloads.warm_up(
+        backend=backend, **{key: config[key] for key in ("parameters", "outputs") if key in config}
+    )
+
+
+def run_ours(config: dict[str, Any], backend: str, threads: int | None, lanes: int | None = None) -> Measured:
     seconds, cube = workloads.timed(config, backend=backend, threads=threads)
     worth = DEFAULTS["recruitment.total"] / DEFAULTS["recruitment.super_individuals"]
     emigrants = cube.emigrated.values.reshape(cube.sizes["year"], -1) / worth
     return Measured(seconds, float(cube.shrimp_hours.sum()), emigrants, _peak_mb())
 
 
-def _in_turn(
-    engines: dict[str, Callable[[], Measured]], rounds: int, once: set[str]
-) -> dict[str, list[Measured]]:
+def warm_up(engine: partial[Measured]) -> None:
+    """Import and compile what it needs."""
+    if engine.func is run_ours:
+        _warm_up_ours(*engine.args)
+    elif engine.args[0] == "numba_loop":
+        run_peer(engine.args[0], 1, *engine.args[2:])
+
+
+def _in_turn(engines: dict[str, partial[Measured]], rounds: int, once: set[str]) -> dict[str, list[Measured]]:
     results: dict[str, list[Measured]] = {name: [] for name in engines}
     with ExitStack() as stack:
         spawn = multiprocessing.get_context("spawn")
         processes = {name: stack.enter_context(ProcessPoolExecutor(1, spawn)) for name in engines}
+        workloads.warm_up(backend="cpu")  # or most of them would compile the same kernels
+        for ready in [processes[name].submit(warm_up, engine) for name, engine in engines.items()]:
+            ready.result()
         for nth in range(rounds):
             for name in (name for name in engines if not nth or name not in once):
                 results[name].append(processes[name].submit(engines[name]).result())
@@ -97,7 +109,7 @@ def _z_score(peer: Measured, ours: Measured) -> float:
     return (peer.emigrants.sum() - same_years.mean(axis=1).sum()) / np.sqrt(variance)
 
 
-def _engines(quick: bool) -> dict[str, Callable[[], Measured]]:
+def _engines(quick: bool) -> dict[str, partial[Measured]]:
     from benchmarks.peers.numba_loop import Formulas
     from gpushrimp_kernels.cpu.lanes import LANES
 
@@ -106,8 +118,8 @@ def _engines(quick: bool) -> dict[str, Callable[[], Measured]]:
     with_formulas = {**workloads.replicated(10, years), "parameters": workloads.FORMULAS}
     engines = {
         "Mesa": partial(run_peer, "mesa_model", 1),
-        "per-bay NumPy": partial(run_peer, "numpy_bay", 2 if quick else 5),
-        "numpy": partial(run_ours, workloads.replicated(1 if quick else 2, years), "numpy", None),
+        "per-bay NumPy": partial(run_peer, "numpy_bay", 2 if quick else 3),
+        "numpy": partial(run_ours, workloads.replicated(1, years), "numpy", None),
         _LOOP: partial(run_peer, "numba_loop", 5),
         _OURS: partial(run_ours, replicated, "cpu", 1),
         f"{_OURS}, every output": partial(

@@ -3,9 +3,9 @@
 It needs the mock GPU with MOCK_EXECUTE=0, which takes launches and runs none. All of a run counts, from the
 config to the finished file, but for reading the forcing and compiling. Real tallies take the place of the
 mock's zeros, which would be quicker to write. The thread that hides this work behind the kernels is off.
+Since no kernel runs, and all take the same arguments, the default ones are launched for every model.
 """
 
-import os
 import tempfile
 import time
 import warnings
@@ -26,7 +26,9 @@ from gpushrimp.ensemble import experiment
 from gpushrimp.ensemble.backends import choose_backend
 from gpushrimp_kernels.batch import Batch
 from gpushrimp_kernels.cuda.backend import CudaBackend
+from gpushrimp_kernels.cuda.kernels import kernels_for
 from gpushrimp_kernels.layout import Series, Tallies
+from gpushrimp_kernels.programs import Program
 
 _YEARS = range(1983, 2013)
 _REAL_SEASONS = 120
@@ -130,7 +132,7 @@ class Meter:
         self._left_out_seconds += _clocks() - started
 
     def _real_tallies(self, batch: Batch) -> Tallies:
-        if (key := (batch.program, batch.wanted)) not in self._real:
+        if (key := batch.wanted) not in self._real:
             rows, tables = np.arange(_REAL_SEASONS) * batch.seasons // _REAL_SEASONS, batch.tables
             some = tables._replace(integers=tables.integers[rows], reals=tables.reals[rows])
             self._real[key] = choose_backend("cpu", 1).run(batch._replace(tables=some))
@@ -169,6 +171,7 @@ class Meter:
 
         with (
             mock.patch.multiple(CudaBackend, run=running, launch=launching, leaves_host_free=False),
+            mock.patch(f"{CudaBackend.__module__}.kernels_for", lambda _: kernels_for(Program("leo"))),
             mock.patch.object(experiment, "load_all_forcing", loading),
             warnings.catch_warnings(action="ignore"),
         ):
@@ -191,11 +194,9 @@ def cpu_season_seconds() -> float:
 
 def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
     """Print the table, and give the config and the cost of the named workloads and of the median sweep."""
-    if os.environ.get("MOCK_EXECUTE") != "0":
-        raise SystemExit("This needs the mock GPU with MOCK_EXECUTE=0. Use `make bench`.")
     points, meter = 10 if quick else 1000, Meter()
     keys = [key for key, setting in SETTINGS.items() if setting.numeric and not setting.per_run]
-    meter.cost(workloads.replicated(1))
+    meter.cost(workloads.replicated(1))  # whose tallies then stand for those of every model
     sweeps = {f"sweep of {key}": sweep_of(key, points) for key in keys[:: 20 if quick else 1]}
     configs, costs, cpu_seconds = {**(named := named_workloads(points)), **sweeps}, {}, []
     for nth, (name, config) in enumerate(configs.items()):

@@ -5,10 +5,14 @@ Run it on the mock GPU with MOCK_EXECUTE=0.
 
 import argparse
 import math
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks import workloads
 from benchmarks.gpu import host_time
 from benchmarks.gpu.machine_code import Linked, linked, loops_of_a_day
 from gpushrimp.cli.common.printing import print_table
@@ -96,11 +100,36 @@ def seasons_per_second(gpu: Gpu, code: Linked, warp_days: float, host: host_time
     return 1 / max(kernel_seconds + launches * _LAUNCH_SECONDS, host.seconds)
 
 
+def _compile_for_cpu(lanes: str, models: tuple[dict[str, Any], ...]) -> None:
+    os.environ["GPUSHRIMP_LANES"] = lanes
+    for parameters in models:
+        workloads.warm_up(backend="cpu", parameters=parameters)
+
+
+def _compile() -> None:
+    """Before anything is timed, and on two cores. The CPU's kernels serve the other benchmarks too."""
+    models = {}, workloads.FORMULAS
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as other:
+        for_cpu = [other.submit(_compile_for_cpu, *job) for job in (("", models), ("8", models[:1]))]
+        for parameters in models:
+            workloads.warm_up(backend="cuda", parameters=parameters)
+            kernel = kernels_for(
+                _sample({**workloads.replicated(1), "parameters": parameters}).program
+            ).advance
+            for gpu in _GPUS.values():
+                linked(kernel, gpu.sm)
+        for job in for_cpu:
+            job.result()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="small runs: only a check")
-    rows = []
-    for name, (config, host) in host_time.measure(parser.parse_args().quick).items():
+    quick, rows = parser.parse_args().quick, []
+    if os.environ.get("MOCK_EXECUTE") != "0":
+        raise SystemExit("This needs the mock GPU with MOCK_EXECUTE=0. Use `make bench`.")
+    _compile()
+    for name, (config, host) in host_time.measure(quick).items():
         batch = _sample(config)
         (used, warp_days), kernel = lane_use(batch), kernels_for(batch.program).advance
         speeds = (seasons_per_second(gpu, linked(kernel, gpu.sm), warp_days, host) for gpu in _GPUS.values())
