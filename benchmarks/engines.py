@@ -1,8 +1,8 @@
 """The same Galveston seasons on three peers and on each of our back ends, with a check that they agree.
 
 Each engine has a process of its own, so that the peak memory is its own. A shared machine's speed drifts, so
-they take turns, and each figure is the median of the rounds. Compiling is not timed. Ours are timed through
-`gpushrimp.run`, forcing and cube included; the peers only as they simulate.
+the plain loop and our one thread take turns, and their figures are medians. Compiling is not timed. Ours are
+timed through `gpushrimp.run`, forcing and cube included; the peers only as they simulate.
 """
 
 import argparse
@@ -28,6 +28,7 @@ from gpushrimp.forcing.synthetic import synthetic_seasons
 _FIRST_YEAR = 1983
 _LARGEST_Z = 4
 _LOOP, _OURS, _WITH_FORMULAS = "plain Numba loop", "cpu, 1 thread", ", formulas"
+_WITH_OUTPUTS = f"{_OURS}, every output"
 
 
 class Measured(NamedTuple):
@@ -83,16 +84,18 @@ def warm_up(engine: partial[Measured]) -> None:
         run_peer(engine.args[0], 1, *engine.args[2:])
 
 
-def _in_turn(engines: dict[str, partial[Measured]], rounds: int, once: set[str]) -> dict[str, list[Measured]]:
+def _in_turn(
+    engines: dict[str, partial[Measured]], rounds: int, repeated: set[str]
+) -> dict[str, list[Measured]]:
     results: dict[str, list[Measured]] = {name: [] for name in engines}
     with ExitStack() as stack:
         spawn = multiprocessing.get_context("spawn")
         processes = {name: stack.enter_context(ProcessPoolExecutor(1, spawn)) for name in engines}
-        workloads.warm_up(backend="cpu")  # or most of them would compile the same kernels
+        processes[_OURS].submit(warm_up, engines[_OURS]).result()  # or most would compile the same kernels
         for ready in [processes[name].submit(warm_up, engine) for name, engine in engines.items()]:
             ready.result()
         for nth in range(rounds):
-            for name in (name for name in engines if not nth or name not in once):
+            for name in (name for name in engines if not nth or name in repeated):
                 results[name].append(processes[name].submit(engines[name]).result())
     return results
 
@@ -122,9 +125,7 @@ def _engines(quick: bool) -> dict[str, partial[Measured]]:
         "numpy": partial(run_ours, workloads.replicated(1, years), "numpy", None),
         _LOOP: partial(run_peer, "numba_loop", 5),
         _OURS: partial(run_ours, replicated, "cpu", 1),
-        f"{_OURS}, every output": partial(
-            run_ours, {**replicated, "outputs": workloads.EVERY_OUTPUT}, "cpu", 1
-        ),
+        _WITH_OUTPUTS: partial(run_ours, {**replicated, "outputs": workloads.EVERY_OUTPUT}, "cpu", 1),
         f"{_OURS}, sweep": partial(run_ours, sweep, "cpu", 1),
         **(
             {f"{_OURS}, 8 lanes": partial(run_ours, workloads.replicated(size // 2, years), "cpu", 1, 8)}
@@ -147,10 +148,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="small runs: only a check")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--thorough", action="store_true", help="run every engine in each round")
     arguments = parser.parse_args()
     engines = _engines(arguments.quick)
+    compared = {_LOOP, _OURS, _WITH_OUTPUTS}
     results = _in_turn(
-        engines, 1 if arguments.quick else arguments.rounds, {"Mesa", "per-bay NumPy", "numpy"}
+        engines, 1 if arguments.quick else arguments.rounds, set(engines) if arguments.thorough else compared
     )
 
     def alike(name: str, other: str) -> list[Measured]:
@@ -178,9 +181,7 @@ def main() -> None:
         ("engine", "seasons", "shrimp-hours/s", "seasons/s", "x plain loop", "peak MB", "z of emigrants"),
         rows,
     )
-    print(
-        f"\ntime with every output: {_times_as_fast(results[_OURS], results[f'{_OURS}, every output']):.2f}x"
-    )
+    print(f"\ntime with every output: {_times_as_fast(results[_OURS], results[_WITH_OUTPUTS]):.2f}x")
     if "cuda" not in results:
         print("cuda was not measured: there is no GPU here")
     if max(map(abs, z.values())) > _LARGEST_Z:

@@ -64,7 +64,7 @@ def timed(config: dict[str, Any], repeats: int = 1, **options: Any) -> tuple[flo
 
 
 def warm_up(**options: Any) -> None:
-    gpushrimp.run(replicated(1, "2000"), **options)
+    gpushrimp.run(replicated(1, "2000"), progress=False, **options)
 
 
 def has_real_gpu() -> bool:

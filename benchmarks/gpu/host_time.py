@@ -11,6 +11,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -24,6 +25,8 @@ from gpushrimp.config.loading import load_config
 from gpushrimp.config.settings import DEFAULTS, SETTINGS
 from gpushrimp.ensemble import experiment
 from gpushrimp.ensemble.backends import choose_backend
+from gpushrimp.forcing.sources import in_order
+from gpushrimp.running import job
 from gpushrimp_kernels.batch import Batch
 from gpushrimp_kernels.cuda.backend import CudaBackend
 from gpushrimp_kernels.cuda.kernels import kernels_for
@@ -68,6 +71,7 @@ class Cost(NamedTuple):
 
     seconds: float
     processor_seconds: float  # the rest is a wait for the disk
+    overlapping_seconds: float  # of the first: what a real run does while kernels run
     launches: float
 
 
@@ -123,7 +127,7 @@ def _clocks() -> np.ndarray:
 class Meter:
     def __init__(self) -> None:
         self._real: dict[Any, Tallies] = {}
-        self._left_out_seconds, self._launches = np.zeros(2), 0
+        self._left_out_seconds, self._launches, self._simulating_seconds = np.zeros(2), 0, 0.0
 
     @contextmanager
     def _left_out(self) -> Iterator[None]:
@@ -151,6 +155,7 @@ class Meter:
     @contextmanager
     def _watching(self) -> Iterator[None]:
         run, launch, load = CudaBackend.run, CudaBackend.launch, experiment.load_all_forcing
+        simulate = job.simulate_here
 
         def running(backend: CudaBackend, batch: Batch, *more: Any) -> Tallies:
             tallies = run(backend, batch, *more)
@@ -169,10 +174,16 @@ class Meter:
             with self._left_out():
                 return load(*given)
 
+        def simulating(*given: Any) -> None:
+            started = clock() - self._left_out_seconds[0]
+            simulate(*given)
+            self._simulating_seconds = clock() - self._left_out_seconds[0] - started
+
         with (
             mock.patch.multiple(CudaBackend, run=running, launch=launching, leaves_host_free=False),
             mock.patch(f"{CudaBackend.__module__}.kernels_for", lambda _: kernels_for(Program("leo"))),
             mock.patch.object(experiment, "load_all_forcing", loading),
+            mock.patch.object(job, "simulate_here", simulating),
             warnings.catch_warnings(action="ignore"),
         ):
             yield
@@ -183,15 +194,16 @@ class Meter:
             started = _clocks()
             with gpushrimp.run(config, backend="cuda", output=f"{folder}/cube.nc", progress=False) as cube:
                 seconds, seasons = _clocks() - started - self._left_out_seconds, cube.production.size
-        return Cost(*seconds / seasons, self._launches / seasons)
+        return Cost(*np.array([*seconds, self._simulating_seconds, self._launches]) / seasons)
 
 
 def cpu_season_seconds() -> float:
-    workloads.warm_up(backend="cpu")
-    seconds, cube = workloads.timed(workloads.replicated(40, "1983-1992"), backend="cpu", threads=1)
+    seconds, cube = workloads.timed(workloads.replicated(10), backend="cpu", threads=1)
     return seconds / cube.production.size
 
 
+# Forcing is no part of either time, so the weather is made only once.
+@mock.patch.object(in_order, "synthetic_seasons", cache(in_order.synthetic_seasons))
 def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
     """Print the table, and give the config and the cost of the named workloads and of the median sweep."""
     points, meter = 10 if quick else 1000, Meter()

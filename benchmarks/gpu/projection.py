@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks import workloads
+import gpushrimp
+from benchmarks import engines, workloads
 from benchmarks.gpu import host_time
 from benchmarks.gpu.machine_code import Linked, linked, loops_of_a_day
 from gpushrimp.cli.common.printing import print_table
@@ -25,7 +26,8 @@ from gpushrimp_kernels.batch import Batch, Wanted
 from gpushrimp_kernels.cuda.device import Device
 from gpushrimp_kernels.cuda.kernels import kernels_for
 from gpushrimp_kernels.cuda.toolkit import WARP
-from gpushrimp_kernels.layout import HOURS_PER_DAY, TOTAL, WHOLE
+from gpushrimp_kernels.layout import DAILY, HOURS_PER_DAY, INTEGER, TOTAL, WHOLE
+from gpushrimp_kernels.programs import Program
 
 _SAMPLED_SEASONS = 60
 _TURNS = {1: (3,), 2: (4, 3)}  # of the loops over a day's hours, from the inmost, by how many loops there are
@@ -63,19 +65,19 @@ def _sample(config: dict[str, Any]) -> Batch:
     planner, seasons = Planner(experiment), Seasons.grid(experiment.years, experiment.scenarios, [0])
     chosen = np.random.default_rng(0).permutation(len(seasons))[:_SAMPLED_SEASONS]
     ((_, plan),) = planner.plans(seasons.take(chosen))
-    return planner.batch(plan)._replace(wanted=Wanted())
+    return planner.batch(plan)
 
 
 def lane_use(batch: Batch) -> tuple[float, float]:
-    """The share of lane-hours that living shrimp use, and a season's warp-days, from each day's state."""
-    backend, population = choose_backend("cpu", 1), None
-    alive, warp_days, hours = np.zeros(batch.seasons, int), 0, 0
-    for day in batch.stretches(1):
-        tallies, population = backend.advance(day, population)
-        warp_days += np.ceil((alive + tallies.totals[:, TOTAL.recruited] // WHOLE) / WARP).sum()
-        hours += tallies.totals[:, TOTAL.shrimp_hours].sum()
-        alive = np.bincount(population.season, minlength=batch.seasons)
-    return hours / (warp_days * WARP * HOURS_PER_DAY), warp_days / batch.seasons
+    """The share of lane-hours that living shrimp use, and a season's warp-days. Shrimp must die whole."""
+    tables, window = batch.tables, batch.window._replace(watches=1)
+    tallies = choose_backend("cpu", 1).run(batch._replace(window=window, wanted=Wanted(days=window.stop_day)))
+    at_dawn = np.diff(tables.arrivals[tables.integers[:, INTEGER.arrival_set]])
+    at_dawn[:, 1:] += tallies.daily[:, :-1, DAILY.abundance] // WHOLE
+    warp_days = np.ceil(at_dawn / WARP).sum()
+    return tallies.totals[:, TOTAL.shrimp_hours].sum() / (
+        warp_days * WARP * HOURS_PER_DAY
+    ), warp_days / batch.seasons
 
 
 def instructions_per_warp_day(code: Linked) -> int:
@@ -92,12 +94,13 @@ def instructions_per_warp_day(code: Linked) -> int:
 
 
 def seasons_per_second(gpu: Gpu, code: Linked, warp_days: float, host: host_time.Cost) -> float:
-    """The host's work overlaps the kernels, but for launching them."""
+    """Building batches and keeping them overlaps the kernels. Launches, checks and the cube's file do not."""
     share = _ISSUE_SHARE * min(1, gpu.warps(code) / _WARPS_TO_FILL)
     issued_per_second = gpu.multiprocessors * _SCHEDULERS * gpu.boost_hz * share
     kernel_seconds = warp_days * instructions_per_warp_day(code) / issued_per_second
     launches = host.launches + kernel_seconds / _SECONDS_A_LAUNCH
-    return 1 / max(kernel_seconds + launches * _LAUNCH_SECONDS, host.seconds)
+    simulating_seconds = max(kernel_seconds + launches * _LAUNCH_SECONDS, host.overlapping_seconds)
+    return 1 / (simulating_seconds + host.seconds - host.overlapping_seconds)
 
 
 def _compile_for_cpu(lanes: str, models: tuple[dict[str, Any], ...]) -> None:
@@ -106,20 +109,25 @@ def _compile_for_cpu(lanes: str, models: tuple[dict[str, Any], ...]) -> None:
         workloads.warm_up(backend="cpu", parameters=parameters)
 
 
-def _compile() -> None:
-    """Before anything is timed, and on two cores. The CPU's kernels serve the other benchmarks too."""
+def _link(models: tuple[dict[str, Any], ...]) -> dict[tuple[Program, int], Linked]:
+    codes = {}
+    for parameters in models:
+        config = {**workloads.replicated(1000, "2000"), "parameters": parameters}
+        gpushrimp.run(config, backend="cuda", outputs="daily", progress=False)
+        program = _sample(config).program
+        codes |= {(program, gpu.sm): linked(kernels_for(program).advance, gpu.sm) for gpu in _GPUS.values()}
+    return codes
+
+
+def _compile() -> dict[tuple[Program, int], Linked]:
+    """On two cores, and not in the process that is timed. It serves the other benchmarks too."""
     models = {}, workloads.FORMULAS
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as other:
-        for_cpu = [other.submit(_compile_for_cpu, *job) for job in (("", models), ("8", models[:1]))]
-        for parameters in models:
-            workloads.warm_up(backend="cuda", parameters=parameters)
-            kernel = kernels_for(
-                _sample({**workloads.replicated(1), "parameters": parameters}).program
-            ).advance
-            for gpu in _GPUS.values():
-                linked(kernel, gpu.sm)
-        for job in for_cpu:
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        codes = pool.submit(_link, models)
+        jobs = [pool.submit(_compile_for_cpu, *job) for job in (("", models), ("8", models[:1]))]
+        for job in (*jobs, pool.submit(engines.run_peer, "numba_loop", 1)):
             job.result()
+        return codes.result()
 
 
 def main() -> None:
@@ -128,12 +136,14 @@ def main() -> None:
     quick, rows = parser.parse_args().quick, []
     if os.environ.get("MOCK_EXECUTE") != "0":
         raise SystemExit("This needs the mock GPU with MOCK_EXECUTE=0. Use `make bench`.")
-    _compile()
+    codes = _compile()
     for name, (config, host) in host_time.measure(quick).items():
         batch = _sample(config)
-        (used, warp_days), kernel = lane_use(batch), kernels_for(batch.program).advance
-        speeds = (seasons_per_second(gpu, linked(kernel, gpu.sm), warp_days, host) for gpu in _GPUS.values())
-        code = linked(kernel, 80)
+        used, warp_days = lane_use(batch)
+        speeds = (
+            seasons_per_second(gpu, codes[batch.program, gpu.sm], warp_days, host) for gpu in _GPUS.values()
+        )
+        code = codes[batch.program, 80]
         work = (
             f"{used:.1%}",
             f"{warp_days:,.0f}",

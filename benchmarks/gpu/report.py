@@ -45,7 +45,7 @@ def _steps(quick: bool) -> dict[str, list[str]]:
         "Doctor": [*_PYTHON, "gpushrimp", "doctor"],
         "The same bits as NumPy": [*_PYTHON, "pytest", "-q", "tests/gpu", "tests/kernels", "-k", tests],
         "Sweeps": [*_PYTHON, "benchmarks.gpu.report", "--workloads", *small],
-        **({} if quick else {"Engines": [*_PYTHON, "benchmarks.engines"]}),
+        **({} if quick else {"Engines": [*_PYTHON, "benchmarks.engines", "--thorough"]}),
     }
 
 
