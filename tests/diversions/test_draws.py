@@ -2,6 +2,7 @@ import json
 import pickle
 import re
 import warnings
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from scipy import stats
 import gpushrimp
 from gpushrimp.analysis import diversion_effects, growth_rates
 from gpushrimp.config.loading import load_config
+from gpushrimp.config.settings.growth.bioenergetic import parameter_draws
 from gpushrimp.errors import GpushrimpWarning, InputError
 from tests.diversions.sites import diverted, draws_of, run_site
 
@@ -193,3 +195,16 @@ def test_the_percentiles_hold_their_share_of_another_seeds_draws():
     fresh = run_site(APRIL, 1000, seed=2)["draw_production"].squeeze()
     ratios = (fresh[1] / fresh[0].where(fresh[0] > 0)).dropna("draw")
     assert float(((low <= ratios) & (ratios <= high)).mean()) == pytest.approx(0.95, abs=0.015)
+
+
+def test_each_limit_of_a_sweep_gets_the_standard_librarys_quantiles():
+    limits_sd, normal = np.linspace(0.1, 5, 40).tolist(), NormalDist()
+    scenarios = {str(limit): {"bioenergetics.error_limit_sd": limit} for limit in limits_sd}
+    changes = {"growth.rule": "bioenergetic", "bioenergetics.error_scale": 1, "scenarios": scenarios}
+    drawn = parameter_draws(load_config("leo2016", changes).scenarios, 1)
+    middles = (np.arange(1000) + 0.5) / 1000 - 0.5
+    expected = [
+        [normal.inv_cdf(0.5 + (2 * normal.cdf(limit) - 1) * one) for one in middles] for limit in limits_sd
+    ]
+    found = np.sort(drawn["error"] / np.sqrt(drawn["sigma2"]))
+    np.testing.assert_allclose(found, expected, rtol=1e-15)

@@ -118,12 +118,13 @@ def test_zones_that_lack_a_habitat(backend):
     assert_same(simulate(experiment, backend), simulate(experiment, NUMPY))
 
 
-def test_sites_with_their_own_water(backend):
-    random, count, config = np.random.default_rng(0), 11, load_config(SHORT)
+@pytest.mark.parametrize("count", [5, 16, 17, 43])  # a vector describes 8 or 16 neighbours
+@pytest.mark.parametrize("growth", [{}, {"rule": "bioenergetic", "scale": 4}], ids=["hourly", "daily"])
+def test_sites_with_their_own_water(backend, count, growth):
+    random, config = np.random.default_rng(0), load_config(SHORT)
     areas = [random.uniform(0, 100, count) * (random.random(count) > 0.2) for _ in range(3)]
-    sites = Sites(
-        tuple("abcdefghijk"), *np.zeros((2, count)), False, None, *areas, random.normal(1.4, 0.1, count)
-    )
+    names = tuple(f"site {nth}" for nth in range(count))
+    sites = Sites(names, *np.zeros((2, count)), False, None, *areas, random.normal(1.4, 0.1, count))
     level = np.where(random.random((96, count)) < 0.1, np.nan, random.normal(1.4, 0.2, (96, count)))
     series = {
         "water_level": level,
@@ -132,8 +133,27 @@ def test_sites_with_their_own_water(backend):
     }
     member = {quantity: SeasonSeries({2003: values}, "random") for quantity, values in series.items()}
     forcing = dataclasses.replace(load_forcing(config), members=(member,), sites=sites)
-    experiment = prepare(load_config(SHORT, {"water_temperature.marsh_offset_c": 0}), forcing)
+    changes = {
+        "water_temperature.marsh_offset_c": 0,
+        "growth": growth,
+        "recruitment": {"super_individuals": 200, "total": 1e8},
+    }
+    experiment = prepare(load_config(SHORT, changes), forcing)
     assert_same(simulate(experiment, backend), simulate(experiment, NUMPY))
+
+
+@pytest.mark.parametrize("mode", ["individual", "worth"])
+def test_tallies_of_a_group_that_is_nearly_full_or_just_begun(backend, mode):
+    scenarios = {
+        f"{count} shrimp": {"recruitment.super_individuals": count} for count in (1, 63, 64, 65, 129)
+    }
+    changes = {"scenarios": scenarios, "mortality.mode": mode, "recruitment.daily": [1], "season.days": 2}
+    experiment = prepare(load_config(SHORT, changes))
+    reference = simulate(experiment, NUMPY)
+    assert (
+        reference["daily_abundance"][..., 0].all()
+        and differing(simulate(experiment, backend), reference) == []
+    )
 
 
 def test_a_bay_dealt_over_rows_and_stopped_midway_continues_on_another_back_end(backend):
@@ -205,7 +225,7 @@ def test_the_other_width_of_vector_has_the_same_results():
     """Whichever this processor does not choose."""
     from gpushrimp_kernels.cpu.lanes import LANES
 
-    chosen = "not (cuda or other_width) and (both_growth_rules or sites or lanes)"
+    chosen = "not (cuda or other_width) and (both_growth_rules or own_water or a_group or lanes)"
     files = __file__, __file__.replace("same_results", "random")
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *files, "-k", chosen],

@@ -45,7 +45,8 @@ def _mixed(builder: Any, rows: list[Any]) -> list[Any]:
         picks = [group + pick % 4 + pick // 4 * count for group in range(0, count, 4) for pick in pattern]
         return builder.shuffle_vector(left, right, indices(picks))
 
-    pairs = [(mix(*rows[:2], pattern), mix(*rows[2:], pattern)) for pattern in ((0, 4, 1, 5), (2, 6, 3, 7))]
+    a, b, c, d = rows
+    pairs = [(mix(a, b, pattern), mix(c, d, pattern)) for pattern in ((0, 4, 1, 5), (2, 6, 3, 7))]
     return [mix(*pair, pattern) for pair in pairs for pattern in ((0, 1, 4, 5), (2, 3, 6, 7))]
 
 
