@@ -141,6 +141,12 @@ def _differences(one: FinishedCube, other: FinishedCube) -> Iterator[str]:
             yield f"scenario {case!r} has other settings; give each a name of its own"
 
 
+def _may_have_misread(cube: FinishedCube) -> bool:
+    """A file's checksum does not show that it was read alike."""
+    is_of_first_release = json.loads(cube.attrs.get("package_versions", "{}")).get("gpushrimp") == "0.1.0"
+    return is_of_first_release and placeless(cube.config["forcing"]) != cube.config["forcing"]
+
+
 def _json_union(cubes: Sequence[FinishedCube], name: str) -> dict[str, Any]:
     return {k: v for cube in reversed(cubes) for k, v in json.loads(cube.attrs.get(name, "{}")).items()}
 
@@ -183,6 +189,13 @@ class Join:
             )
         if len(self.cubes) > 1 and any(_GIVEN_IN_PYTHON in cube.attrs["config"] for cube in self.cubes):
             warn("some forcing was given in Python, so it cannot be checked that all the cubes had the same.")
+        doubtful = [cube.place for cube in self.cubes if _may_have_misread(cube)]
+        if 0 < len(doubtful) < len(self.cubes):
+            warn(
+                f"{doubtful[0]}: release 0.1.0 made this cube, and it misread some forcing files. To be sure "
+                "that yours are still read alike, add the other seasons with `gpushrimp run --extend`, which "
+                "compares the forcing's values."
+            )
 
     def _check_whole(self) -> None:
         has_seeds = len(self.replicates) > 1

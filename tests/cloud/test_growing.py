@@ -355,3 +355,11 @@ def test_a_released_cube_merges_and_extends_and_its_checkpoint_has_a_status(comm
         assert extended("config.yaml", years="2010-2012") == 12
     for cube in (joined, "cube.nc"):
         xr.testing.assert_equal(loaded(cube), whole)
+
+
+def test_a_join_with_a_cube_whose_files_the_first_release_read_draws_a_warning():
+    config = on_air("air.csv", 20)
+    with netCDF4.Dataset(stored(bay(**config), "old.nc"), "a") as file:
+        file.package_versions = json.dumps({"gpushrimp": "0.1.0"})
+    with pytest.warns(GpushrimpWarning, match=r"old\.nc: release 0\.1\.0 made this cube.*--extend"):
+        gpushrimp.merge(["old.nc", stored(bay(**config | {"years": 2001}), "new.nc")], "cube.nc").close()
