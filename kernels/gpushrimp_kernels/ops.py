@@ -115,7 +115,10 @@ def read_site_row(conditions: Value, site: Value, offset: Value) -> tuple[Value,
 
 
 def read_by_site(table: Value, index: tuple[Value, ...], site: Value) -> Value:
-    """From a float32 table whose last axis is of sites, or has one entry for all."""
+    """From a float32 table whose last axis is of sites, or has one entry for all.
+
+    A vector's sites must count up by one, as far as the last.
+    """
     return table[(*index, site * (table.shape[-1] > 1))]
 
 
@@ -146,5 +149,5 @@ def add_together(tally: Value, index: tuple[Value, ...], amount: Value) -> None:
 
 
 def add_alike(tally: Value, index: tuple[Value, ...], amount: Value) -> None:
-    """As `add_together`, where shrimp have a few indices. Those that differ must be neighbours."""
+    """As `add_together`, where shrimp have a few indices, which differ only on adjacent axes."""
     add_to(tally, index, amount)

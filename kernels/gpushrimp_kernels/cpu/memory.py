@@ -193,7 +193,6 @@ def _read_by_site(context: Any, builder: Any, signature: Any, values: Any) -> An
     sites = builder.extract_value(context.make_array(kind)(context, builder, table).shape, kind.ndim - 1)
     start, _ = located(context, builder, kind, table, index)
     last, first = builder.sub(builder.trunc(sites, INT32), INT32(1)), builder.extract_element(site, INT32(0))
-    at = builder.bitcast(builder.gep(start, [first]), site.type.as_pointer())
     there = builder.icmp_signed(
         "<=", indices(range(LANES)), repeated(builder, builder.sub(last, first), LANES)
     )
@@ -201,6 +200,7 @@ def _read_by_site(context: Any, builder: Any, signature: Any, values: Any) -> An
     ahead = builder.gep(start, [builder.add(first, INT32(_SITES_AHEAD))])
     call_llvm(builder, "prefetch.p0", ir.VoidType(), ahead, *map(INT32, _TO_READ_SOON))
     others = repeated(builder, builder.load(builder.gep(start, [last])), LANES)
+    at = builder.bitcast(builder.gep(start, [first]), others.type.as_pointer())
     return call_llvm(builder, f"masked.load.v{LANES}f32.p0", others.type, at, INT32(4), there, others)
 
 

@@ -73,7 +73,9 @@ def _define_conversion(function: Callable[..., Any], target_name: str, keeps_bit
 
 def _sqrt(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = values[0].type
-    return call_llvm(builder, f"sqrt.{f'v{LANES}' * isinstance(kind, ir.VectorType)}f32", kind, *values)
+    return call_llvm(
+        builder, f"sqrt.{f'v{kind.count}' if isinstance(kind, ir.VectorType) else ''}f32", kind, *values
+    )
 
 
 def _largest(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -98,14 +100,14 @@ def lane_bits(typing_context: Any, conditions: Any) -> Any:
     """An integer with a bit for each lane."""
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(LANES)), INT64)
+        return builder.zext(builder.bitcast(values[0], ir.IntType(conditions.count)), INT64)
 
     return types.uint64(conditions), lowering
 
 
 @intrinsic
 def lanes_of_bits(typing_context: Any, bits: Any) -> Any:
-    lanes = Lanes(types.boolean, 64)
+    lanes = Lanes(types.boolean, INT64.width)
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(lanes))

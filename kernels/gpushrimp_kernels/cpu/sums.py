@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 
 from gpushrimp_kernels import ops
-from gpushrimp_kernels.cpu.lanes import INT32, INT64, call_llvm, define, repeated
+from gpushrimp_kernels.cpu.lanes import INT32, INT64, Lanes, call_llvm, define, repeated
 from gpushrimp_kernels.cpu.memory import in_memory, located
 from gpushrimp_kernels.emit import convert
 from gpushrimp_kernels.layout import WHOLE
@@ -46,6 +46,8 @@ def _add_alike(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, amounts, count = signature.args[0], values[2], values[2].type.count
     if amounts.type.element != INT32:
         return _add_to(context, builder, signature, values)
+    differs = "".join("x" if isinstance(position, Lanes) else " " for position in signature.args[1])
+    assert " " not in differs.strip(), "the axes on which lanes differ must be adjacent"
     shape = cgutils.unpack_tuple(builder, context.make_array(kind)(context, builder, values[0]).shape)
     cell, cells, stride = amounts.type(None), INT64(1), INT64(1)
     for position, size in zip(cgutils.unpack_tuple(builder, values[1]), shape, strict=True):

@@ -70,9 +70,8 @@ _LATTICE_STEP = np.int32(24065 << 16)
 @rule
 def _response(environments: Environments, response_set: Value, zone: Value, water_c: Value) -> Value:
     position = at_least(at_most(mul(water_c - _FROM_C, _STEPS_PER_C), _LAST_STEP), ZERO)
-    step = to_int32(
-        to_int32(position) & (RESPONSE_STEPS - 1)
-    )  # which tells a compiler that it is not negative
+    # The mask tells a compiler that the step is not negative.
+    step = to_int32(to_int32(position) & (RESPONSE_STEPS - 1))
     below, above = read_pair(environments.growth_curves, (response_set, zone, step))
     return below + mul(position - to_float32(step), above - below)
 
@@ -90,7 +89,7 @@ def describe_day(
     warming_c = environments.marsh_warming_c[environment]
     marsh_differs = largest(to_int32((marsh_zone != zone) | (warming_c != ZERO))) == 1
     for row in range(ROWS_PER_DAY):
-        first = second = to_float32(zone), to_float32(zone)
+        first = second = to_float32(zone), to_float32(zone)  # only to give them a type
         for hour in range(2 * row, 2 * row + 2):
             water_c = temperature_c(places, environments, environment, day, site, hour)
             in_marsh = in_water = _response(environments, response_set, zone, water_c)
