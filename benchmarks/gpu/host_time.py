@@ -9,6 +9,7 @@ Since no kernel runs, and all take the same arguments, the default ones are laun
 import tempfile
 import time
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -71,7 +72,9 @@ class Cost(NamedTuple):
 
     seconds: float
     processor_seconds: float  # the rest is a wait for the disk
-    overlapping_seconds: float  # of the first: what a real run does while kernels run
+    # Two parts of the first: making batches and keeping their values, and the calls to the device.
+    overlapping_seconds: float
+    device_seconds: float
     launches: float
 
 
@@ -127,13 +130,19 @@ def _clocks() -> np.ndarray:
 class Meter:
     def __init__(self) -> None:
         self._real: dict[Any, Tallies] = {}
-        self._left_out_seconds, self._launches, self._simulating_seconds = np.zeros(2), 0, 0.0
+        self._left_out_seconds, self._launches, self._seconds_in = np.zeros(2), 0, Counter[str]()
 
     @contextmanager
     def _left_out(self) -> Iterator[None]:
         started = _clocks()
         yield
         self._left_out_seconds += _clocks() - started
+
+    @contextmanager
+    def _part(self, name: str) -> Iterator[None]:
+        started = clock() - self._left_out_seconds[0]
+        yield
+        self._seconds_in[name] += clock() - self._left_out_seconds[0] - started
 
     def _real_tallies(self, batch: Batch) -> Tallies:
         if (key := batch.wanted) not in self._real:
@@ -155,10 +164,10 @@ class Meter:
     @contextmanager
     def _watching(self) -> Iterator[None]:
         run, launch, load = CudaBackend.run, CudaBackend.launch, experiment.load_all_forcing
-        simulate = job.simulate_here
 
         def running(backend: CudaBackend, batch: Batch, *more: Any) -> Tallies:
-            tallies = run(backend, batch, *more)
+            with self._part("device"):
+                tallies = run(backend, batch, *more)
             with self._left_out():
                 self._fill(tallies, batch)
             return tallies
@@ -174,40 +183,37 @@ class Meter:
             with self._left_out():
                 return load(*given)
 
-        def simulating(*given: Any) -> None:
-            started = clock() - self._left_out_seconds[0]
-            simulate(*given)
-            self._simulating_seconds = clock() - self._left_out_seconds[0] - started
-
         with (
             mock.patch.multiple(CudaBackend, run=running, launch=launching, leaves_host_free=False),
             mock.patch(f"{CudaBackend.__module__}.kernels_for", lambda _: kernels_for(Program("leo"))),
             mock.patch.object(experiment, "load_all_forcing", loading),
-            mock.patch.object(job, "simulate_here", simulating),
+            mock.patch.object(job, "simulate_here", self._part("simulating")(job.simulate_here)),
             warnings.catch_warnings(action="ignore"),
         ):
             yield
 
     def cost(self, config: dict[str, Any]) -> Cost:
-        self._left_out_seconds, self._launches = np.zeros(2), 0
+        self._left_out_seconds, self._launches, self._seconds_in = np.zeros(2), 0, Counter()
         with tempfile.TemporaryDirectory() as folder, self._watching():
             started = _clocks()
             with gpushrimp.run(config, backend="cuda", output=f"{folder}/cube.nc", progress=False) as cube:
                 seconds, seasons = _clocks() - started - self._left_out_seconds, cube.production.size
-        return Cost(*np.array([*seconds, self._simulating_seconds, self._launches]) / seasons)
+        simulating, device = self._seconds_in["simulating"], self._seconds_in["device"]
+        return Cost(*np.array([*seconds, simulating - device, device, self._launches]) / seasons)
 
 
 def cpu_season_seconds() -> float:
-    seconds, cube = workloads.timed(workloads.replicated(10), backend="cpu", threads=1)
+    seconds, cube = workloads.timed(workloads.replicated(40, "1983-1992"), backend="cpu", threads=1)
     return seconds / cube.production.size
 
 
-# Forcing is no part of either time, so the weather is made only once.
+# The weather is made only once, which also keeps that out of the CPU's time for a season.
 @mock.patch.object(in_order, "synthetic_seasons", cache(in_order.synthetic_seasons))
 def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
-    """Print the table, and give the config and the cost of the named workloads and of the median sweep."""
+    """Print the table, and give the config and the cost of the named workloads and of a median sweep."""
     points, meter = 10 if quick else 1000, Meter()
     keys = [key for key, setting in SETTINGS.items() if setting.numeric and not setting.per_run]
+    cpu_season_seconds()
     meter.cost(workloads.replicated(1))  # whose tallies then stand for those of every model
     sweeps = {f"sweep of {key}": sweep_of(key, points) for key in keys[:: 20 if quick else 1]}
     configs, costs, cpu_seconds = {**(named := named_workloads(points)), **sweeps}, {}, []
@@ -225,15 +231,17 @@ def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
     shown = {name: name for name in (*named, *ranked()[:_WORST])} | {
         f"median of {len(sweeps)} sweeps": median
     }
-    print(f"{workloads.machine()}: a season takes one thread {season_seconds * 1e3:.2f} ms\n")
+    print(f"{workloads.machine()}: a season takes one thread {season_seconds * 1e3:.2f} ms (a median)")
 
     def shares(name: str) -> list[str]:
         return [
             text for one in costs[name][:2] for text in (f"{one * 1e6:.1f}", f"1/{season_seconds / one:.0f}")
         ]
 
+    print("The named workloads and the slowest sweeps ran twice, and the quicker counts.\n")
     print_table(
         ("workload", "host µs a season", "share of that", "µs on the processor", "share"),
         ((label, *shares(name)) for label, name in shown.items()),
     )
-    return {name: (configs[name], costs[name]) for name in (*named, median)}
+    found = {name: (config, costs[name]) for name, config in named.items()}
+    return found | {"the median sweep's host time": (named["replicates"], costs[median])}

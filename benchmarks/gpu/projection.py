@@ -94,13 +94,14 @@ def instructions_per_warp_day(code: Linked) -> int:
 
 
 def seasons_per_second(gpu: Gpu, code: Linked, warp_days: float, host: host_time.Cost) -> float:
-    """Building batches and keeping them overlaps the kernels. Launches, checks and the cube's file do not."""
+    """Building batches and keeping them overlaps the kernels. Copies, checks and the cube's file do not."""
     share = _ISSUE_SHARE * min(1, gpu.warps(code) / _WARPS_TO_FILL)
     issued_per_second = gpu.multiprocessors * _SCHEDULERS * gpu.boost_hz * share
     kernel_seconds = warp_days * instructions_per_warp_day(code) / issued_per_second
     launches = host.launches + kernel_seconds / _SECONDS_A_LAUNCH
-    simulating_seconds = max(kernel_seconds + launches * _LAUNCH_SECONDS, host.overlapping_seconds)
-    return 1 / (simulating_seconds + host.seconds - host.overlapping_seconds)
+    device_seconds = kernel_seconds + launches * _LAUNCH_SECONDS + host.device_seconds
+    alone_seconds = host.seconds - host.overlapping_seconds - host.device_seconds
+    return 1 / (max(device_seconds, host.overlapping_seconds) + alone_seconds)
 
 
 def _compile_for_cpu(lanes: str, models: tuple[dict[str, Any], ...]) -> None:
