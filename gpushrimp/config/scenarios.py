@@ -153,7 +153,7 @@ def _ranked(values: np.ndarray) -> tuple[np.ndarray, int]:
     if values.dtype.kind == "i" and int(values.max()) - int(least := values.min()) < _SPAN_PER_VALUE * len(
         values
     ):
-        places = np.cumsum(np.bincount(above := values - least) > 0)
+        places = np.cumsum(np.bincount(above := np.subtract(values, least, dtype=np.int64)) > 0)
         return places[above] - 1, int(places[-1])
     distinct, ranks = np.unique(values, return_inverse=True)
     return ranks, len(distinct)

@@ -93,7 +93,11 @@ def syncing(path: Path, every_seconds: float) -> Iterator[Callable[[], None]]:
             return
         if last:
             last.result()  # the system reports a failure only once
-        last, begun = thread.submit(sync, path), time.monotonic()
+        try:
+            last = thread.submit(sync, path)
+        except RuntimeError:  # no thread can start once the main one has ended
+            sync(path)
+        begun = time.monotonic()
 
     with ThreadPoolExecutor(1) as thread:
         yield has_grown

@@ -23,7 +23,7 @@ from gpushrimp.running.order import Numbering
 
 _FIELDS = struct.Struct("<QQIII")  # those of _Record, but for its offset
 _HEADER = struct.Struct(f"<{_FIELDS.size}sI")  # the fields, and their CRC-32
-_SYNC_SECONDS = 2.0  # the most that a power cut can take; a killed process loses nothing it wrote
+_SYNC_SECONDS = 2.0  # a power cut can take the blocks since; a killed process loses nothing it wrote
 
 
 class _Record(NamedTuple):

@@ -1,5 +1,6 @@
 import json
 import pickle
+import platform
 import re
 import warnings
 from statistics import NormalDist
@@ -200,11 +201,16 @@ def test_the_percentiles_hold_their_share_of_another_seeds_draws():
 def test_each_limit_of_a_sweep_gets_the_standard_librarys_quantiles():
     limits_sd, normal = np.linspace(0.1, 5, 40).tolist(), NormalDist()
     scenarios = {str(limit): {"bioenergetics.error_limit_sd": limit} for limit in limits_sd}
-    changes = {"growth.rule": "bioenergetic", "bioenergetics.error_scale": 1, "scenarios": scenarios}
+    changes = {
+        "growth.rule": "bioenergetic",
+        "bioenergetics": {"error_scale": 1, "interval.sigma2": [0, 0]},
+        "scenarios": scenarios,
+    }
     drawn = parameter_draws(load_config("leo2016", changes).scenarios, 1)
     middles = (np.arange(1000) + 0.5) / 1000 - 0.5
     expected = [
         [normal.inv_cdf(0.5 + (2 * normal.cdf(limit) - 1) * one) for one in middles] for limit in limits_sd
     ]
-    found = np.sort(drawn["error"] / np.sqrt(drawn["sigma2"]))
-    np.testing.assert_allclose(found, expected, rtol=1e-15)
+    # Where Python's own code fuses products, as on ARM, its last bits differ.
+    ulps = 0 if platform.machine() in ("x86_64", "AMD64") else 8
+    np.testing.assert_array_max_ulp(np.sort(drawn["error"]), np.sqrt(drawn["sigma2"]) * expected, ulps)

@@ -3,11 +3,13 @@
 import errno
 import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import gpushrimp
 from gpushrimp.errors import GpushrimpError
+from gpushrimp.files import atomic
 from gpushrimp.files.atomic import syncing
 from gpushrimp.output import writing
 from gpushrimp.running import journal
@@ -25,6 +27,17 @@ def test_the_writer_goes_on_while_the_disk_is_busy_and_waits_at_the_end(tmp_path
         assert synced == []
         is_free.set()
     assert synced == [True]
+
+
+def test_where_no_thread_can_start_the_writer_waits_itself(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    ended, synced = ThreadPoolExecutor(1), []
+    ended.shutdown()
+    monkeypatch.setattr(atomic, "ThreadPoolExecutor", lambda _: ended)
+    monkeypatch.setattr(os, "fsync", synced.append)
+    with syncing(tmp_path / "file", 0) as has_grown:
+        has_grown()
+    assert len(synced) == 1
 
 
 def test_a_cube_that_the_disk_once_refused_is_not_published_and_its_seasons_are_kept(tmp_path, monkeypatch):

@@ -67,7 +67,7 @@ def _shuffled(count: int, seed: int, what: str) -> np.ndarray:
 
 
 def _inverse_normal(shares: np.ndarray) -> np.ndarray:
-    """The bits of `NormalDist.inv_cdf`, which is too slow for a sweep. SciPy's has other last bits."""
+    """The steps of `NormalDist.inv_cdf`, which is too slow for a sweep. SciPy's has other last bits."""
     off_centre = shares - 0.5
     inside, (above, below) = _MIDDLE_SQUARED - off_centre * off_centre, np.zeros((2, *shares.shape))
     for pair in _COEFFICIENTS.tolist():
