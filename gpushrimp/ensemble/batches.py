@@ -205,11 +205,8 @@ class Planner:
         (link_spans, linked), link_days, link_set = self._links(plan)
         by_range = plan.model.program.movement == "range"
         numbers = formulas.number_columns(settings, formulas.series_names(plan.forcing), by_range)
-        kept = (
-            places.recruits_kept(geography)[plan.sites.of_season[plan.arrivals.first]]
-            if plan.by_habitat
-            else None
-        )
+        site_sets = plan.sites.of_season[plan.arrivals.first]
+        kept = places.recruits_kept(geography, site_sets) if plan.by_habitat else None
         integers = SeasonIntegers(
             seed_low=seed & 0xFFFFFFFF,
             seed_high=seed >> 32,

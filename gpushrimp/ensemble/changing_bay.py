@@ -131,29 +131,40 @@ def warn_of_changes_in_area(config: Config, forcing: Forcing) -> None:
         )
 
 
-def _drowned(scenarios: Scenarios, forcing: Forcing, year: int) -> np.ndarray:
-    """Whether most of each scenario's marsh is under water almost always."""
+def _low_water_m(forcing: Forcing, year: int) -> np.ndarray:
+    """The level that each site's water is almost always above."""
     levels_m = forcing.series["water_level"].values[year].reshape(forcing.calendar.days * HOURS_PER_DAY, -1)
     sample_m = np.fmax(levels_m[::_EVERY_HOURS], -np.inf)  # a dry site's NaN is the lowest
     rank = int((1 - _ALMOST_ALWAYS) * len(sample_m))
-    low_water_m, found = np.partition(sample_m, rank, axis=0)[rank], []
+    return np.partition(sample_m, rank, axis=0)[rank]
+
+
+def _first_drowned(scenarios: Scenarios, forcing: Forcing) -> np.ndarray:
+    """The first year in which most of each scenario's marsh is under water almost always; 0 if none is."""
+    years, found = np.array(forcing.calendar.years), []
+    low_water_m = np.stack([_low_water_m(forcing, year) for year in forcing.calendar.years])
     for some in _parts(scenarios, forcing):
-        marsh_ha = areas.areas_ha(forcing, some)[..., MARSH]
-        is_under = water.flood_levels_m(forcing, np.array(year), some, marsh_ha) < low_water_m
-        found.append((marsh_ha * is_under).sum(axis=1) > marsh_ha.sum(axis=1) / 2)
+        marsh_ha, first = areas.areas_ha(forcing, some)[..., MARSH], np.zeros(len(some), int)
+        for year in [some.labels["year"]] if "year" in some.labels else years[::-1]:
+            is_under = (
+                water.flood_levels_m(forcing, year, some, marsh_ha) < low_water_m[years.searchsorted(year)]
+            )
+            first = np.where((marsh_ha * is_under).sum(axis=1) > marsh_ha.sum(axis=1) / 2, year, first)
+        found.append(first)
     return np.concatenate(found)
 
 
 def warn_of_drowned_marsh(config: Config, forcing: Forcing) -> None:
     scenarios, first_years = config.by_season, dict[str, int]()
-    cases = scenarios.labels.get("case", scenarios.names)
+    years = scenarios.labels.get("year", np.full(len(scenarios), forcing.calendar.years[0]))
     for own, chosen in forcing.by_scenario(scenarios):
         if "water_level" not in own.series or own.series["water_level"].kind in ("constant", "pushed"):
             continue  # a constant is chosen to flood or not
-        for year in own.calendar.years:
-            then = chosen & (scenarios.labels.get("year", year) == year)
-            kinds, kind_of = scenarios.take(then).distinct(water.FLOODING_KEYS)
-            for case in dict.fromkeys(cases[then][_drowned(kinds, own, year)[kind_of]].tolist()):
+        some = scenarios.take(then := chosen & np.isin(years, own.calendar.years))
+        kinds, kind_of = distinct_rows([years[then], some.distinct(water.FLOODING_KEYS)[1]], len(some))
+        first, cases = _first_drowned(some.take(kinds), own)[kind_of], some.labels.get("case", some.names)
+        for year in np.unique(first[first > 0]).tolist():
+            for case in dict.fromkeys(cases[first == year].tolist()):
                 first_years.setdefault(case, year)
     if first_years:
         drowned = [f"{case!r} (first in {year})" for case, year in first_years.items()]

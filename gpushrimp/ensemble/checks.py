@@ -58,7 +58,9 @@ def _check_recruitment(scenarios: Scenarios, forcing: Forcing, where: str) -> No
         weathers = water.weathers_of(forcing, [year], [member])
         for some in kinds.in_parts(_SITES_AT_ONCE // forcing.site_count):
             geography = places.geography_of(forcing, weathers, np.zeros(len(some), int), some, None)
-            for kind, day in np.argwhere(places.settlers(geography) == 0)[:1]:
+            period = places.periods_of(geography)
+            has_none = places.settlers(geography, np.arange(len(some)), period) == 0
+            for kind, day in np.argwhere(has_none[:, period])[:1]:
                 raise InputError(
                     f"{where}: scenario {some.names[kind]!r}: on {forcing.calendar.dates(year)[day]} "
                     "every part of the bay has a recruitment.density of 0, so recruits have nowhere to go. "

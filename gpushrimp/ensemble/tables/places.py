@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from gpushrimp.config.scenarios import Scenarios, keys_under
+from gpushrimp.config.scenarios import Scenarios, distinct_rows, keys_under
 from gpushrimp.config.settings.habitat import ZONES
 from gpushrimp.config.settings.movement import SUPPLY
 from gpushrimp.config.settings.process import Prey
 from gpushrimp.ensemble.tables import areas, links
+from gpushrimp.ensemble.tables.arrivals import Kept
 from gpushrimp.ensemble.tables.water import Weathers
 from gpushrimp.forcing.bay import Forcing
 from gpushrimp_kernels.layout import NONE, SET_INTEGER, Geography, SiteSetIntegers, pack
-from gpushrimp_kernels.rules.places import recruit_weight
+from gpushrimp_kernels.rules.places import recruit_weights
 
 LIMIT_KEY = "recruitment.limited_by"
 KEYS = (*areas.KEYS, LIMIT_KEY, SUPPLY, *keys_under("salinity.", "recruitment.density.", "diversion."))
+_IN_CACHE = 60_000  # weights
 
 
 def zone_of(psu: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
@@ -37,27 +39,36 @@ def site_areas_ha(geography: Geography) -> np.ndarray:
     return np.broadcast_to(by_site, (len(integers), days, by_site.shape[2]))
 
 
-def settlers(geography: Geography) -> np.ndarray:
-    """(site set, day): the sum of the weights by which the kernels place recruits."""
-    changes = np.zeros(geography.months.shape[1], bool)  # days are alike until salinity or the supply changes
+def periods_of(geography: Geography) -> np.ndarray:
+    """Each day's. Days are alike until salinity or the supply changes."""
+    changes = np.zeros(geography.months.shape[1], bool)
     for by_day in (geography.shares, geography.salinity_psu, geography.supply_days):
         if by_day.shape[1] == len(changes):
             changes[1:] |= (
                 (by_day[:, 1:] != by_day[:, :-1]).swapaxes(0, 1).any(axis=tuple(range(1, by_day.ndim)))
             )
-    days = np.append(0, np.flatnonzero(changes))
-    shape = len(geography.integers), len(days), geography.areas_ha.shape[1]
-    site_set, nth, site = np.indices(shape, sparse=True)
-    weights = sum(recruit_weight(geography, site_set, days[nth], site, is_open) for is_open in (False, True))
-    return np.broadcast_to(weights, shape).sum(axis=2)[:, changes.cumsum()]
+    return changes.cumsum()
 
 
-def recruits_kept(geography: Geography) -> np.ndarray:
-    """(site set, day): the recruits that the areas take, of those that the reference areas would."""
-    integers = geography.integers.copy()
+def settlers(geography: Geography, site_sets: np.ndarray, period: np.ndarray) -> np.ndarray:
+    """(site set, period): the sum of the weights by which the kernels place recruits."""
+    days, sites = np.unique(period, return_index=True)[1], np.arange(geography.areas_ha.shape[1])
+    sums = []
+    for some in np.array_split(site_sets, 1 + len(site_sets) * len(days) * len(sites) // _IN_CACHE):
+        # With the sets last, NumPy's loops are long.
+        weights = recruit_weights(geography, some, days[:, None, None], sites[:, None])
+        weights = np.broadcast_to(weights[0] + weights[1], (len(days), len(sites), len(some)))
+        sums.append(np.ascontiguousarray(weights.transpose(2, 0, 1)).sum(axis=2))
+    return np.concatenate(sums)
+
+
+def recruits_kept(geography: Geography, site_sets: np.ndarray) -> Kept:
+    integers, period = geography.integers.copy(), periods_of(geography)
     integers[:, SET_INTEGER.area_set] = integers[:, SET_INTEGER.reference_area_set]
-    own, usual = settlers(geography), settlers(geography._replace(integers=integers))
-    return np.divide(own, usual, out=np.ones_like(own), where=usual > 0)
+    first, alike = distinct_rows([*integers[site_sets].T, *geography.reals[site_sets].T], len(site_sets))
+    usual = settlers(geography._replace(integers=integers), site_sets[first], period)[alike]
+    own = settlers(geography, site_sets, period)
+    return Kept(np.divide(own, usual, out=np.ones_like(own), where=usual > 0), period)
 
 
 def _held_salinity(forcing: Forcing, scenarios: Scenarios) -> tuple[np.ndarray, list[np.ndarray]]:

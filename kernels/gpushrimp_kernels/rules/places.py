@@ -166,6 +166,8 @@ def _share(geography: Geography, site_set: Value, day: Value, site: Value, habit
         return 1.0
     held = _integer(geography, site_set, SET_INTEGER.zone)
     given = geography.shares[_integer(geography, site_set, SET_INTEGER.weather_set), day, habitat, site]
+    if largest(held - NONE) == 0:
+        return given
     return select(held == NONE, given, select(held == site, 1.0, 0.0))
 
 
@@ -201,19 +203,23 @@ def _settlers(
 
 
 @rule
-def recruit_weight(
-    geography: Geography, site_set: Value, day: Value, site: Value, in_open_water: bool
-) -> Value:
-    """A supply sets each site's share, and its habitats divide that as usual."""
+def _supplied(weight: Value, whole: Value, supply: Value) -> Value:
+    return select(whole > 0.0, mul(weight / select(whole > 0.0, whole, 1.0), supply), 0.0)
+
+
+@rule
+def recruit_weights(geography: Geography, site_set: Value, day: Value, site: Value) -> tuple[Value, Value]:
+    """As `_settlers`, but that a supply sets each site's share, which its habitats divide as usual."""
     settlers = _settlers(geography, site_set, SET_INTEGER.area_set, day, site)
-    weight = select(in_open_water, settlers[1], settlers[0])
     if geography.supply.shape[0] == 1:  # only the row that stands for none
-        return weight
+        return settlers
     row = to_int64(geography.supply_days[_integer(geography, site_set, SET_INTEGER.supply_set), day])
     meant_for = _settlers(geography, site_set, SET_INTEGER.reference_area_set, day, site)
-    whole = meant_for[0] + meant_for[1]
-    supplied = mul(weight / select(whole > 0.0, whole, 1.0), geography.supply[row, site])
-    return select(row == 0, weight, select(whole > 0.0, supplied, 0.0))
+    whole, supply = meant_for[0] + meant_for[1], geography.supply[row, site]
+    return (
+        select(row == 0, settlers[0], _supplied(settlers[0], whole, supply)),
+        select(row == 0, settlers[1], _supplied(settlers[1], whole, supply)),
+    )
 
 
 @rule
@@ -231,11 +237,12 @@ def _nearest_with(geography: Geography, site_set: Value, day: Value, site: Value
 def _home_weight(geography: Geography, site_set: Value, day: Value, site: int, in_open_water: bool) -> Value:
     """A shrimp of the marsh complex always has its home in a zone with edge water to return to."""
     if in_open_water or not _has_zones(geography):
-        return recruit_weight(geography, site_set, day, site, in_open_water)
+        weights = recruit_weights(geography, site_set, day, site)
+        return select(in_open_water, weights[1], weights[0])
     weight = 0.0
     for zone in range(ZONE_COUNT):
         is_home = _nearest_with(geography, site_set, day, zone, EDGE) == site
-        weight = weight + select(is_home, recruit_weight(geography, site_set, day, zone, in_open_water), 0.0)
+        weight = weight + select(is_home, recruit_weights(geography, site_set, day, zone)[0], 0.0)
     return weight
 
 
