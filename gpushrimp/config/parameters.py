@@ -6,7 +6,7 @@ from typing import Any
 
 from gpushrimp.config.scenarios import keys_under
 from gpushrimp.config.settings import SETTINGS, find_setting, is_group
-from gpushrimp.config.settings.by_year import ByYear, check_by_year
+from gpushrimp.config.settings.by_year import ByYear, check_by_year, sharing_tables
 from gpushrimp.config.values import check_mapping, shown
 from gpushrimp.errors import InputError
 from gpushrimp.files.checksum import sha256_of
@@ -75,6 +75,7 @@ def _check_name(name: Any, where: str) -> str:
     return text
 
 
+@sharing_tables()
 def check_named(
     value: Any, where: str, check_changes: Callable[[Any, str], dict[str, Any]]
 ) -> dict[str, dict[str, Any]]:

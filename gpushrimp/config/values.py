@@ -81,6 +81,8 @@ def check_numbers(values: Any, where: str, low: float, high: float, most: int) -
     values = plain(values)
     if not isinstance(values, list | tuple | range) or not 1 <= len(values) <= most:
         raise InputError(f"{where}: {shown(values)} is not a list of 1 to {most} numbers, such as [1, 0.5].")
+    if set(map(type, values)) <= {int, float} and all(low <= item <= high for item in values):
+        return tuple(map(float, values))  # a sweep may have hundreds of thousands
     return tuple(check_number(item, f"{where}, item {i}", low, high) for i, item in enumerate(values, 1))
 
 

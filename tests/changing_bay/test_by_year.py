@@ -11,6 +11,7 @@ import gpushrimp
 from gpushrimp.config.loading import load_config
 from gpushrimp.config.settings import SETTINGS
 from gpushrimp.errors import InputError
+from gpushrimp.files import tables
 from gpushrimp.forecast import Season
 from gpushrimp.report import write_report
 from tests.running.support import interrupt
@@ -180,3 +181,18 @@ def test_a_forecast_takes_its_own_years_value():
 
     yearly = {"by_year": {2002: 1e9, 2012: 3e9}, "interpolate": True}
     np.testing.assert_array_equal(forecast(yearly), forecast(3e9))
+
+
+def test_a_file_with_a_column_for_each_scenario_is_read_once_and_again_when_it_has_changed(
+    tmp_path, monkeypatch
+):
+    path, read, reads = tmp_path / "warming.csv", tables.read_table, []
+    monkeypatch.setattr(tables, "read_table", lambda *given, **more: reads.append(1) or read(*given, **more))
+    key = "air_temperature.offset_c"
+    scenarios = {name: {key: {"by_year": path, "column": name}} for name in ("low", "high")}
+    for nth, last in enumerate((4, 5), start=1):
+        path.write_text(f"year,low,high\n2003,1,3\n2004,2,{last}\n")
+        config = load_config({**SMALL, "scenarios": scenarios})
+        assert (
+            config.scenarios.by_year(key, [2003, 2004]).tolist() == [[1, 2], [3, last]] and len(reads) == nth
+        )

@@ -1,7 +1,9 @@
 """A number that differs from year to year."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -55,13 +57,29 @@ class ByYear(dict[str, Any]):
         return np.interp(years, known, values)
 
 
+_TABLES: ContextVar[dict[Any, Any]] = ContextVar("tables")
+
+
+@contextmanager
+def sharing_tables() -> Iterator[None]:
+    """Scenarios often take a column each of one file, which is then read once."""
+    token = _TABLES.set({})
+    try:
+        yield
+    finally:
+        _TABLES.reset(token)
+
+
 def _from_table(source: Any, column: Any, setting: Setting) -> dict[int, Any]:
     from gpushrimp.files.tables import NO_OPTIONS, read_table
 
     if hasattr(source, "reset_index") and source.index.name is not None and source.index.name not in source:
         source = source.reset_index()
     names = (setting.key, setting.key.rpartition(".")[2], "value")
-    table = read_table(source, expect=("year", *names), **NO_OPTIONS)
+    tables, key = (_TABLES.get({}), (source, setting.key)) if isinstance(source, Path) else ({}, None)
+    if key not in tables:
+        tables[key] = read_table(source, expect=("year", *names), **NO_OPTIONS)
+    table = tables[key]
     year_column = table.require("year")
     others = [name for name in table.columns if name != year_column]
     if not others:
