@@ -131,8 +131,10 @@ class _Job:
         self.backend = local_backend(options)
         if destination is None or not destination.resume:  # else the work may be done already
             self.check_resources(config.name, resources.least_needs(config))
+        started = time.perf_counter()
         self.experiment = prepare(config)
         self.most = int(min(options.batch_size or math.inf, resources.most_seasons_a_block(self.experiment)))
+        self.checking_seconds = time.perf_counter() - started - self.experiment.reading_seconds
 
     def check_resources(self, name: str, needs: resources.Needs) -> None:
         if self.options.shard is not None:
@@ -144,10 +146,13 @@ class _Job:
         resources.check_memory(name, needs, holds_cube=self.destination is None)
 
     def layout(self) -> CubeLayout:
+        started = time.perf_counter()
         self.check_resources(
             self.experiment.config.name, resources.needs_of(self.experiment, self.most, self.backend)
         )
-        return CubeLayout.of(self.experiment, "")
+        layout = CubeLayout.of(self.experiment, "")
+        self.checking_seconds += time.perf_counter() - started
+        return layout
 
     def fill(
         self, engine: Engine, layout: CubeLayout, store: InMemory | Journal, remaining: Remaining
@@ -163,7 +168,7 @@ class _Job:
         where = engine.description + (f", as part {options.shard}" if options.shard else "")
         with showing_progress(remaining, where, options.progress, at_once=options.is_command) as progress:
             engine.simulate(self.experiment, remaining, self.most, keep, progress)
-        seconds, backends = time.perf_counter() - started, "; ".join(store.backends)
+        seconds, backends = self.checking_seconds + time.perf_counter() - started, "; ".join(store.backends)
         seconds -= self.backend.compiling_seconds if self.backend else 0
         layout = replace(layout, attrs=layout.attrs | simulated_on(backends))
         return Finished(self.experiment, layout, {}, backends, seconds, shrimp_hours, seasons)
