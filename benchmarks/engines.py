@@ -91,6 +91,7 @@ def _in_turn(
     with ExitStack() as stack:
         spawn = multiprocessing.get_context("spawn")
         processes = {name: stack.enter_context(ProcessPoolExecutor(1, spawn)) for name in engines}
+        processes |= {name: processes["cuda"] for name in engines if name.startswith("cuda")}  # one GPU
         processes[_OURS].submit(warm_up, engines[_OURS]).result()  # or most would compile the same kernels
         for ready in [processes[name].submit(warm_up, engine) for name, engine in engines.items()]:
             ready.result()

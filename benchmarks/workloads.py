@@ -1,8 +1,11 @@
 """The workloads that the speed figures are about, and timing a run of one."""
 
+import multiprocessing
 import os
 import platform
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -67,8 +70,11 @@ def warm_up(**options: Any) -> None:
     gpushrimp.run(replicated(1, "2000"), progress=False, **options)
 
 
+@cache
 def has_real_gpu() -> bool:
-    gpu = find_gpu()
+    """Another process looks, since some GPUs serve only the first that asks."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other:
+        gpu = other.submit(find_gpu).result()
     return gpu.problem is None and not gpu.simulated and "MOCK_BUILD" not in os.environ
 
 

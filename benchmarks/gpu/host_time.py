@@ -26,6 +26,7 @@ from gpushrimp.config.loading import load_config
 from gpushrimp.config.settings import DEFAULTS, SETTINGS
 from gpushrimp.ensemble import experiment
 from gpushrimp.ensemble.backends import choose_backend
+from gpushrimp.ensemble.tables.places import LIMIT_KEY
 from gpushrimp.forcing.sources import in_order
 from gpushrimp.running import job
 from gpushrimp_kernels.batch import Batch
@@ -114,6 +115,9 @@ def named_workloads(points: int) -> dict[str, dict[str, Any]]:
             "replicates": max(uncertain.replicates, points // len(uncertain.scenarios)),
         },
         "formula constants": _sweep({"constants.half_density": (2e4, 8e4)}, points, **workloads.FORMULAS),
+        "marsh loss that limits recruits": _sweep(
+            {"bay.marsh_loss": (0, 0.9)}, points, **{LIMIT_KEY: "habitat"}
+        ),
         "settings by year": {
             **workloads.replicated(1),
             "parameters": {"air_temperature.offset_c": warming},
