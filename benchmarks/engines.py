@@ -28,7 +28,6 @@ from gpushrimp.forcing.synthetic import synthetic_seasons
 _FIRST_YEAR = 1983
 _LARGEST_Z = 4
 _LOOP, _OURS, _WITH_FORMULAS = "plain Numba loop", "cpu, 1 thread", ", formulas"
-_WITH_OUTPUTS = f"{_OURS}, every output"
 
 
 class Measured(NamedTuple):
@@ -74,6 +73,16 @@ def run_ours(config: dict[str, Any], backend: str, threads: int | None, lanes: i
     worth = DEFAULTS["recruitment.total"] / DEFAULTS["recruitment.super_individuals"]
     emigrants = cube.emigrated.values.reshape(cube.sizes["year"], -1) / worth
     return Measured(seconds, float(cube.shrimp_hours.sum()), emigrants, _peak_mb())
+
+
+def cost_of_outputs(pairs: int) -> float:
+    """Times as long. Many short runs in turn leave less of a machine's drift in it than a few long ones."""
+    plain = workloads.replicated(60, f"{_FIRST_YEAR}-{_FIRST_YEAR + 1}")
+    configs = plain, {**plain, "outputs": workloads.EVERY_OUTPUT}
+    seconds = np.array(
+        [[workloads.timed(one, backend="cpu", threads=1)[0] for one in configs] for _ in range(pairs)]
+    )
+    return float(np.median(seconds[:, 1] / seconds[:, 0]))
 
 
 def warm_up(engine: partial[Measured]) -> None:
@@ -126,7 +135,9 @@ def _engines(quick: bool) -> dict[str, partial[Measured]]:
         "numpy": partial(run_ours, workloads.replicated(1, years), "numpy", None),
         _LOOP: partial(run_peer, "numba_loop", 5),
         _OURS: partial(run_ours, replicated, "cpu", 1),
-        _WITH_OUTPUTS: partial(run_ours, {**replicated, "outputs": workloads.EVERY_OUTPUT}, "cpu", 1),
+        f"{_OURS}, every output": partial(
+            run_ours, {**replicated, "outputs": workloads.EVERY_OUTPUT}, "cpu", 1
+        ),
         f"{_OURS}, sweep": partial(run_ours, sweep, "cpu", 1),
         **(
             {f"{_OURS}, 8 lanes": partial(run_ours, workloads.replicated(size // 2, years), "cpu", 1, 8)}
@@ -152,7 +163,7 @@ def main() -> None:
     parser.add_argument("--thorough", action="store_true", help="run every engine in each round")
     arguments = parser.parse_args()
     engines = _engines(arguments.quick)
-    compared = {_LOOP, _OURS, _WITH_OUTPUTS}
+    compared = {_LOOP, _OURS}
     results = _in_turn(
         engines, 1 if arguments.quick else arguments.rounds, set(engines) if arguments.thorough else compared
     )
@@ -182,7 +193,7 @@ def main() -> None:
         ("engine", "seasons", "shrimp-hours/s", "seasons/s", "x plain loop", "peak MB", "z of emigrants"),
         rows,
     )
-    print(f"\ntime with every output: {_times_as_fast(results[_OURS], results[_WITH_OUTPUTS]):.2f}x")
+    print(f"\ntime with every output: {cost_of_outputs(3 if arguments.quick else 13):.2f}x")
     if "cuda" not in results:
         print("cuda was not measured: there is no GPU here")
     if max(map(abs, z.values())) > _LARGEST_Z:

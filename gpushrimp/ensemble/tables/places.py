@@ -56,8 +56,8 @@ def settlers(geography: Geography, site_sets: np.ndarray, period: np.ndarray) ->
     sums = []
     for some in np.array_split(site_sets, 1 + len(site_sets) * len(days) * len(sites) // _IN_CACHE):
         # With the sets last, NumPy's loops are long.
-        weights = recruit_weights(geography, some, days[:, None, None], sites[:, None])
-        weights = np.broadcast_to(weights[0] + weights[1], (len(days), len(sites), len(some)))
+        in_complex, in_open_water = recruit_weights(geography, some, days[:, None, None], sites[:, None])
+        weights = np.broadcast_to(in_complex + in_open_water, (len(days), len(sites), len(some)))
         sums.append(np.ascontiguousarray(weights.transpose(2, 0, 1)).sum(axis=2))
     return np.concatenate(sums)
 
