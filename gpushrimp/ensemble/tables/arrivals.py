@@ -18,7 +18,7 @@ KEYS = (*SHAPE_KEYS, "recruitment.shift_days", "recruitment.super_individuals")
 _DAY = np.arange(1, MAX_SEASON_DAYS + 1)
 _CURVE_DAYS = 366
 _AT_ONCE = 2000
-_IN_CACHE = 40_000  # reals
+_IN_CACHE = 200_000  # reals
 MOST_SUPER_INDIVIDUALS = 1e8
 
 

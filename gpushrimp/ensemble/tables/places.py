@@ -18,7 +18,7 @@ from gpushrimp_kernels.rules.places import recruit_weights
 
 LIMIT_KEY = "recruitment.limited_by"
 KEYS = (*areas.KEYS, LIMIT_KEY, SUPPLY, *keys_under("salinity.", "recruitment.density.", "diversion."))
-_IN_CACHE = 60_000  # weights
+_WEIGHTS_AT_ONCE = 500_000
 
 
 def zone_of(psu: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
@@ -54,7 +54,7 @@ def settlers(geography: Geography, site_sets: np.ndarray, period: np.ndarray) ->
     """(site set, period): the sum of the weights by which the kernels place recruits."""
     days, sites = np.unique(period, return_index=True)[1], np.arange(geography.areas_ha.shape[1])
     sums = []
-    for some in np.array_split(site_sets, 1 + len(site_sets) * len(days) * len(sites) // _IN_CACHE):
+    for some in np.array_split(site_sets, 1 + len(site_sets) * len(days) * len(sites) // _WEIGHTS_AT_ONCE):
         # With the sets last, NumPy's loops are long.
         in_complex, in_open_water = recruit_weights(geography, some, days[:, None, None], sites[:, None])
         weights = np.broadcast_to(in_complex + in_open_water, (len(days), len(sites), len(some)))
