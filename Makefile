@@ -40,6 +40,7 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.sites --quick
 
 bench-all: bench
+	$(BIN)/python -m benchmarks.engines --thorough
 	for name in scaling fewer_runs sites maps diversions cluster sweep_memory merge reading extract_memory; \
 	do $(BIN)/python -m benchmarks.$$name || exit 1; done
 

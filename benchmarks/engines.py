@@ -27,6 +27,7 @@ from gpushrimp.forcing.synthetic import synthetic_seasons
 
 _FIRST_YEAR = 1983
 _LARGEST_Z = 4
+_SLOWEST = {"Mesa", "per-bay NumPy", "numpy"}
 _LOOP, _OURS, _WITH_FORMULAS = "plain Numba loop", "cpu, 1 thread", ", formulas"
 
 
@@ -131,8 +132,8 @@ def _engines(quick: bool) -> dict[str, partial[Measured]]:
     with_formulas = {**workloads.replicated(10, years), "parameters": workloads.FORMULAS}
     engines = {
         "Mesa": partial(run_peer, "mesa_model", 1),
-        "per-bay NumPy": partial(run_peer, "numpy_bay", 2 if quick else 3),
-        "numpy": partial(run_ours, workloads.replicated(1, years), "numpy", None),
+        "per-bay NumPy": partial(run_peer, "numpy_bay", 2 if quick else 5),
+        "numpy": partial(run_ours, workloads.replicated(1 if quick else 2, years), "numpy", None),
         _LOOP: partial(run_peer, "numba_loop", 5),
         _OURS: partial(run_ours, replicated, "cpu", 1),
         f"{_OURS}, every output": partial(
@@ -160,13 +161,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="small runs: only a check")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--thorough", action="store_true", help="run every engine in each round")
-    arguments = parser.parse_args()
-    engines = _engines(arguments.quick)
-    compared = {_LOOP, _OURS}
-    results = _in_turn(
-        engines, 1 if arguments.quick else arguments.rounds, set(engines) if arguments.thorough else compared
+    parser.add_argument(
+        "--thorough", action="store_true", help="add the slowest engines, and repeat all others"
     )
+    arguments = parser.parse_args()
+    engines = {
+        name: one
+        for name, one in _engines(arguments.quick).items()
+        if arguments.thorough or name not in _SLOWEST
+    }
+    repeated = set(engines) - _SLOWEST if arguments.thorough else {_LOOP, _OURS}
+    results = _in_turn(engines, 1 if arguments.quick else arguments.rounds, repeated)
 
     def alike(name: str, other: str) -> list[Measured]:
         """With the same model."""
@@ -193,7 +198,7 @@ def main() -> None:
         ("engine", "seasons", "shrimp-hours/s", "seasons/s", "x plain loop", "peak MB", "z of emigrants"),
         rows,
     )
-    print(f"\ntime with every output: {cost_of_outputs(3 if arguments.quick else 13):.2f}x")
+    print(f"\ntime with every output: {cost_of_outputs(3 if arguments.quick else 11):.2f}x")
     if "cuda" not in results:
         print("cuda was not measured: there is no GPU here")
     if max(map(abs, z.values())) > _LARGEST_Z:

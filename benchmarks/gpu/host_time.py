@@ -206,8 +206,8 @@ class Meter:
         return Cost(*np.array([*seconds, simulating - device, device, self._launches]) / seasons)
 
 
-def cpu_season_seconds() -> float:
-    seconds, cube = workloads.timed(workloads.replicated(40, "1983-1992"), backend="cpu", threads=1)
+def cpu_season_seconds(replicates: int = 40) -> float:
+    seconds, cube = workloads.timed(workloads.replicated(replicates, "1983-1992"), backend="cpu", threads=1)
     return seconds / cube.production.size
 
 
@@ -217,7 +217,7 @@ def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
     """Print the table, and give the config and the cost of the named workloads and of a median sweep."""
     points, meter = 10 if quick else 1000, Meter()
     keys = [key for key, setting in SETTINGS.items() if setting.numeric and not setting.per_run]
-    cpu_season_seconds()
+    cpu_season_seconds(1)
     meter.cost(workloads.replicated(1))  # whose tallies then stand for those of every model
     sweeps = {f"sweep of {key}": sweep_of(key, points) for key in keys[:: 20 if quick else 1]}
     configs, costs, cpu_seconds = {**(named := named_workloads(points)), **sweeps}, {}, []

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gpushrimp.config.scenarios import distinct_rows
 from gpushrimp.config.settings import gear
 from gpushrimp.ensemble.batches import Plan
 from gpushrimp.ensemble.tables.places import site_areas_ha
@@ -55,12 +56,10 @@ class _Reader:
     @cached_property
     def _month_starts(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """For leap years and for others: the days on which months start, and which seasons have those."""
-        kinds, kind_of = np.unique(self.geography.months, axis=0, return_inverse=True)
+        starts = np.diff(self.geography.months, prepend=-1) > 0
+        first, kind_of = distinct_rows(list(starts.T[starts.any(axis=0)]), len(starts))
         of_season = kind_of[self.plan.seasons.weathers.of_season]
-        return [
-            (np.flatnonzero(np.diff(months, prepend=-1)), of_season == kind)
-            for kind, months in enumerate(kinds)
-        ]
+        return [(np.flatnonzero(starts[one]), of_season == kind) for kind, one in enumerate(first)]
 
     @cached_property
     def _days_by_month(self) -> np.ndarray:
