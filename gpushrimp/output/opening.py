@@ -1,6 +1,7 @@
 """Opening a stored cube."""
 
 import os
+import secrets
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -178,6 +179,7 @@ def open_cube(source: "PlaceSource | xr.Dataset | xr.DataArray") -> "xr.Dataset"
         if (stored := cube.variables[name]).dtype.kind in "biuf" and stored.size:
             on_disk = stored.encoding.get("chunksizes", stored.encoding.get("chunks"))
             chunks = normalize_chunks("auto", stored.shape, _LAZY_CHUNK_BYTES, stored.dtype, on_disk)
-            chunked[name] = stored.chunk(dict(zip(stored.dims, chunks, strict=True)))
+            key = f"{name}-{secrets.token_hex(16)}"  # or Dask would pickle the file's reader to make one
+            chunked[name] = stored.chunk(dict(zip(stored.dims, chunks, strict=True)), name=key)
     cube.update(chunked)
     return cube
