@@ -10,7 +10,7 @@ import tempfile
 import time
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
@@ -26,6 +26,8 @@ from gpushrimp.config.loading import load_config
 from gpushrimp.config.settings import DEFAULTS, SETTINGS
 from gpushrimp.ensemble import experiment
 from gpushrimp.ensemble.backends import choose_backend
+from gpushrimp.ensemble.batches import Planner
+from gpushrimp.ensemble.seasons import Seasons
 from gpushrimp.ensemble.tables.places import LIMIT_KEY
 from gpushrimp.forcing.sources import in_order
 from gpushrimp.running import job
@@ -37,7 +39,8 @@ from gpushrimp_kernels.programs import Program
 
 _YEARS = range(1983, 2013)
 _REAL_SEASONS = 120
-_WORST = 5
+_TIMED_REPLICATES = 2
+_WORST, _ROUNDS = 5, 3
 # Where a few per cent about the default would be no sweep at all.
 _RANGES = {
     "bay.marsh_loss": (0, 0.9),
@@ -206,46 +209,53 @@ class Meter:
         return Cost(*np.array([*seconds, simulating - device, device, self._launches]) / seasons)
 
 
-def cpu_season_seconds(replicates: int = 40) -> float:
-    seconds, cube = workloads.timed(workloads.replicated(replicates, "1983-1992"), backend="cpu", threads=1)
-    return seconds / cube.production.size
+def _cpu_season_timer() -> Callable[[], float]:
+    """The back end alone, on default seasons of all the years."""
+    ready, backend = experiment.prepare(load_config(workloads.replicated())), choose_backend("cpu", 1)
+    planner = Planner(ready)
+    ((_, plan),) = planner.plans(Seasons.grid(ready.years, ready.scenarios, np.arange(_TIMED_REPLICATES)))
+    batch = planner.batch(plan)
+
+    def season_seconds() -> float:
+        started = clock()
+        backend.run(batch)
+        return (clock() - started) / batch.seasons
+
+    return season_seconds
 
 
-# The weather is made only once, which also keeps that out of the CPU's time for a season.
+# The weather is made only once, since reading the forcing is left out anyway.
 @mock.patch.object(in_order, "synthetic_seasons", cache(in_order.synthetic_seasons))
 def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
     """Print the table, and give the config and the cost of the named workloads and of a median sweep."""
-    points, meter = 10 if quick else 1000, Meter()
-    keys = [key for key, setting in SETTINGS.items() if setting.numeric and not setting.per_run]
-    cpu_season_seconds(1)
+    points, meter, season_seconds = 10 if quick else 1000, Meter(), _cpu_season_timer()
     meter.cost(workloads.replicated(1))  # whose tallies then stand for those of every model
+    keys = [key for key, setting in SETTINGS.items() if setting.numeric and not setting.per_run]
     sweeps = {f"sweep of {key}": sweep_of(key, points) for key in keys[:: 20 if quick else 1]}
-    configs, costs, cpu_seconds = {**(named := named_workloads(points)), **sweeps}, {}, []
-    for nth, (name, config) in enumerate(configs.items()):
-        if nth % 20 == 0:  # spread over the run, since a shared machine's speed drifts
-            cpu_seconds.append(cpu_season_seconds())
-        costs[name] = meter.cost(config)
+    once = {name: meter.cost(config) for name, config in sweeps.items()}
+    ranked, named = sorted(sweeps, key=once.get, reverse=True), named_workloads(points)
+    shown = named | {name: sweeps[name] for name in ranked[:_WORST]}
+    shown[median := f"median of {len(sweeps)} sweeps"] = sweeps[ranked[len(sweeps) // 2]]
 
-    def ranked() -> list[str]:
-        return sorted(sweeps, key=costs.get, reverse=True)
-
-    for name in (*named, *ranked()[: 2 * _WORST]):  # or the worst of a hundred would be the unluckiest
-        costs[name] = min(costs[name], meter.cost(configs[name]))
-    season_seconds, median = np.median(cpu_seconds), ranked()[len(sweeps) // 2]
-    shown = {name: name for name in (*named, *ranked()[:_WORST])} | {
-        f"median of {len(sweeps)} sweeps": median
-    }
-    print(f"{workloads.machine()}: a season takes one thread {season_seconds * 1e3:.2f} ms (a median)")
-
-    def shares(name: str) -> list[str]:
-        return [
-            text for one in costs[name][:2] for text in (f"{one * 1e6:.1f}", f"1/{season_seconds / one:.0f}")
-        ]
-
-    print("The named workloads and the slowest sweeps ran twice, and the quicker counts.\n")
+    # A shared machine's speed drifts, so each run is compared with the seasons just before and after it.
+    seasons, costs = [season_seconds()], []
+    for config in [*shown.values()] * _ROUNDS:
+        costs.append(meter.cost(config))
+        seasons.append(season_seconds())
+    beside = ((np.array(seasons[1:]) + seasons[:-1]) / 2).reshape(_ROUNDS, len(shown), 1)
+    by_round = np.reshape(costs, (_ROUNDS, len(shown), -1))
+    typical, parts = np.median(by_round, axis=0), np.median(beside / by_round[..., :2], axis=0)
+    print(f"{workloads.machine()}: a season takes one thread {np.median(seasons) * 1e3:.2f} ms\n")
     print_table(
         ("workload", "host µs a season", "share of that", "µs on the processor", "share"),
-        ((label, *shares(name)) for label, name in shown.items()),
+        (
+            (name, *(text for nth in (0, 1) for text in (f"{cost[nth] * 1e6:.1f}", f"1/{part[nth]:.0f}")))
+            for name, cost, part in zip(shown, typical, parts, strict=True)
+        ),
     )
-    found = {name: (config, costs[name]) for name, config in named.items()}
-    return found | {"the median sweep's host time": (named["replicates"], costs[median])}
+    configs = named | {median: named["replicates"]}  # its own model may be one that is not projected
+    return {
+        name: (configs[name], Cost(*cost))
+        for name, cost in zip(shown, typical, strict=True)
+        if name in configs
+    }
