@@ -176,7 +176,7 @@ CUresult cuMemFree(CUdeviceptr address) {
 CUresult cuMemsetD8(CUdeviceptr address, unsigned char value, size_t bytes) {
     NEEDS_CONTEXT;
     if (!allocation_of(address, bytes)) return CUDA_ERROR_INVALID_VALUE;
-    if (executes() || bytes < 1 << 20) memset((void *)address, value, bytes);
+    if (executes() || bytes < 4 << 20) memset((void *)address, value, bytes);
     return note("set %zu bytes", bytes), OK;
 }
 
