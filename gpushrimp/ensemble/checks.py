@@ -137,6 +137,10 @@ def edges_set_by_share(scenarios: Scenarios, forcing: Forcing) -> str:
     return " to ".join(dict.fromkeys(f"{end:.3f}" for end in (edges_m.min(), edges_m.max()))) + " m"
 
 
+def _varies(hourly: np.ndarray) -> bool:
+    return any(np.ptp(hours) != 0 for hours in (hourly[:HOURS_PER_DAY], hourly))  # the first day mostly tells
+
+
 def _warn_of_flooding(scenarios: Scenarios, forcing: Forcing, where: str) -> None:
     """A wrong unit or datum shows as a marsh that is nearly always or never under water."""
     if forcing.calendar.days < _FEWEST_DAYS_TO_JUDGE:
@@ -152,7 +156,7 @@ def _warn_of_flooding(scenarios: Scenarios, forcing: Forcing, where: str) -> Non
         )
         flooded = flooded_shares(first, own)
         # A constant is no misreading.
-        if flooded and np.ptp(own.series["water_level"].values[min(flooded)]) != 0:
+        if flooded and _varies(own.series["water_level"].values[min(flooded)]):
             owner = f"scenario {own.owner!r}: " if own.owner else ""
             warn_if_flooding_is_extreme(flooded, f"{where}: {owner}forcing.water_level")
 

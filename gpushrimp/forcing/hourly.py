@@ -37,9 +37,13 @@ def as_season(quantity: str, hourly: np.ndarray) -> np.ndarray:
     """A dry site's level stays NaN, which floods nothing."""
     if quantity == "water_level":
         return hourly.astype(np.float32)
-    if quantity == "water_temperature" or quantity.startswith(SERIES):
-        return carried(hourly).astype(np.float32)
-    return _daily_mean(carried(hourly))
+    stays_hourly = quantity == "water_temperature" or quantity.startswith(SERIES)
+
+    def reduced(values: np.ndarray) -> np.ndarray:
+        return values.astype(np.float32) if stays_hourly else _daily_mean(values)
+
+    season = reduced(hourly)  # in which a dry hour shows as well, and which is smaller to search
+    return season if np.isfinite(season).all() else reduced(carried(hourly))
 
 
 def as_hourly(quantity: str, season: np.ndarray) -> np.ndarray:

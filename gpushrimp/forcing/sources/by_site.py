@@ -114,7 +114,8 @@ class SiteSource:
     def _stretch(self, quantity: str, steps: xr.Dataset, hours: np.ndarray) -> Stretch:
         offset_m = (self.spec.get("datum_offset_m") or 0) if quantity == "water_level" else 0
         times, limit = steps["time"].values.astype("M8[s]"), self.spec.get("max_gap_hours")
-        values = np.add(steps[quantity].values, offset_m, dtype=float, order="C")
+        values = np.array(steps[quantity].values, float, order="C")
+        values += offset_m
         hourly = resample(times, values, steps["dry"].values, hours, limit, hold_end=True)
         is_forecast = np.interp(seconds(hours), seconds(times), site_files.forecast_steps(steps)) > 0
         lacking = np.asarray(~hourly.covered.all(axis=1))
