@@ -7,7 +7,7 @@ import numpy as np
 _HOUR_S = 3600
 _USUAL_LIMIT_S = 6 * _HOUR_S
 _STEPS_OF_A_GAP = 1.5
-_VALUES_AT_ONCE = 2**15  # so that the working arrays of hundreds of sites stay in the cache
+_VALUES_AT_ONCE = 2**16  # so that the working arrays of hundreds of sites stay in the cache
 
 
 class Bridged(NamedTuple):
@@ -39,12 +39,14 @@ def bridge(
     hold: tuple[float, float] = (-1, -1),
     dry: np.ndarray | None = None,
     by_share: bool = False,
+    per_step: int = 1,
 ) -> Bridged:
     """The values at the wanted times, in a line between known steps that are at most `longest` apart.
 
     Times are whole numbers. The first and the last known step also stand for the times beyond them, if those
     reach no further than `hold`. A dry step is known, and next to one a time is as the nearer step.
     `by_share` divides in another order, so that models and stations each keep their released last bits.
+    If a step usually has `per_step` wanted times, they are taken in turns, for which no step is copied.
     """
     columns, times = values.reshape(len(steps), -1), wanted[:, None]
     known, any_dry = np.isfinite(columns), dry is not None and dry.any()
@@ -63,28 +65,30 @@ def bridge(
     covered &= (~early | (start - times.min() <= hold[0])) & (~late | (times.max() - stop <= hold[1]))
 
     def read(rows: np.ndarray) -> np.ndarray:
-        return (
-            columns.take(rows[:, 0], axis=0)
-            if rows.shape[1] == 1
-            else np.take_along_axis(columns, rows, axis=0)
-        )
+        if rows.shape[1] > 1:
+            return np.take_along_axis(columns, rows, axis=0)
+        is_run = rows[0, 0] >= 0 and (rows[1:] - rows[:-1] == 1).all()
+        return columns[rows[0, 0] : rows[-1, 0] + 1] if is_run else columns[rows[:, 0]]
 
     since, apart = times - start, np.maximum(stop - start, 1)
     found = np.empty((len(wanted), columns.shape[1]))
-    block = _VALUES_AT_ONCE // columns.shape[1] + 1
-    for at in (slice(first, first + block) for first in range(0, len(wanted), block)):
+    block = (_VALUES_AT_ONCE // columns.shape[1] + 1) * per_step
+    for first in np.flatnonzero(np.arange(len(wanted)) % block < per_step).tolist():
+        at = slice(first, first + block, per_step)
         one = read(before[at])
         if (before[at] == after[at]).all():  # as with hourly steps, there is no line to draw
             found[at] = one
             continue
         other, share = read(after[at]), since[at] / apart[at]
-        line = np.subtract(other, one, out=found[at])
+        share = share[0, 0] if (share == share[0, 0]).all() else share
+        line = (other - one).astype(float, copy=False)
         if not by_share:
             line /= apart[at]
         line *= share if by_share else since[at]
         line += one
         if any_dry and (beside_dry := np.isnan(line)).any():
             np.copyto(line, np.where(share <= 0.5, one, other), where=beside_dry)
+        found[at] = line
     if not covered.all():
         found = np.where(covered, found, np.nan)
     return Bridged(found.reshape(-1, *values.shape[1:]), covered, stop - start, early | late)
@@ -125,9 +129,16 @@ def resample(
     apart = np.diff(steps[np.isfinite(values).any(axis=1)])
     usual = float(np.median(apart)) if len(apart) else _HOUR_S
     limit = longest_step_s(usual) if max_gap_hours is None else max_gap_hours * _HOUR_S
-    hold = np.ceil(usual) - 1
+    hold, per_step = np.ceil(usual) - 1, max(1, round(usual / _HOUR_S))
     found = bridge(
-        steps, values, seconds(hours), limit, hold=(hold, hold if hold_end else -1), dry=dry, by_share=True
+        steps,
+        values,
+        seconds(hours),
+        limit,
+        hold=(hold, hold if hold_end else -1),
+        dry=dry,
+        by_share=True,
+        per_step=per_step,
     )
     bridged, held = np.any([found.covered & (found.apart > _STEPS_OF_A_GAP * usual), found.held], axis=2)
     return Hourly(found.values, found.covered, bridged, held, usual / _HOUR_S, limit / _HOUR_S)
