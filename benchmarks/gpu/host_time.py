@@ -232,8 +232,11 @@ def measure(quick: bool) -> dict[str, tuple[dict[str, Any], Cost]]:
     meter.cost(workloads.replicated(1))  # whose tallies then stand for those of every model
     keys = [key for key, setting in SETTINGS.items() if setting.numeric and not setting.per_run]
     sweeps = {f"sweep of {key}": sweep_of(key, points) for key in keys[:: 20 if quick else 1]}
-    once = {name: meter.cost(config) for name, config in sweeps.items()}
-    ranked, named = sorted(sweeps, key=once.get, reverse=True), named_workloads(points)
+    quickest = {name: meter.cost(config) for name, config in sweeps.items()}
+    # Again, or the worst would be the first of their kind, or the unluckiest.
+    for name in sorted(sweeps, key=quickest.get)[-2 * _WORST :]:
+        quickest[name] = min(quickest[name], meter.cost(sweeps[name]))
+    ranked, named = sorted(sweeps, key=quickest.get, reverse=True), named_workloads(points)
     shown = named | {name: sweeps[name] for name in ranked[:_WORST]}
     shown[median := f"median of {len(sweeps)} sweeps"] = sweeps[ranked[len(sweeps) // 2]]
 
