@@ -150,10 +150,10 @@ class Scenarios:
 
 def _ranked(values: np.ndarray) -> tuple[np.ndarray, int]:
     """Each value's place among the distinct ones, and their count. Close whole numbers need no sorting."""
-    if values.dtype.kind == "i" and int(values.max()) - int(least := values.min()) < _SPAN_PER_VALUE * len(
-        values
-    ):
-        places = np.cumsum(np.bincount(above := np.subtract(values, least, dtype=np.int64)) > 0)
+    span = int(values.max()) - int(values.min()) if values.dtype.kind == "i" else np.inf
+    if span < _SPAN_PER_VALUE * len(values):
+        above = np.subtract(values, values.min(), dtype=np.int64)
+        places = np.cumsum(np.bincount(above) > 0)
         return places[above] - 1, int(places[-1])
     distinct, ranks = np.unique(values, return_inverse=True)
     return ranks, len(distinct)

@@ -102,7 +102,8 @@ def arrival_table(scenarios: Scenarios, days: int, kept: Kept | None = None) -> 
         usual = _shifted(running, shape_of[some][first], shift_days[some][first], days)
         shares = usual[alike]
         if kept is not None:
-            more = (kept.shares[some] - 1).take(np.append(0, kept.period), axis=1, mode="clip")  # unchecked
+            # Each day's arrivals are scaled. No period is clipped, but that mode is the quickest.
+            more = (kept.shares[some] - 1).take(np.append(0, kept.period), axis=1, mode="clip")
             more *= np.diff(usual, prepend=usual[:, :1])[alike if len(usual) > 1 else 0]
             shares += np.cumsum(more, axis=1, out=more)
             _refuse_too_many(np.floor((shares[:, -1] * counts[some]).max() + 0.5))
