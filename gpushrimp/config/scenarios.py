@@ -116,17 +116,12 @@ class Scenarios:
     def each(self, key: str, function: Callable[[Any], Any]) -> np.ndarray:
         """A function of a setting, for each scenario. It is called once for each distinct value."""
         kinds, kind_of = self.distinct([key])
-        return np.array(list(map(function, kinds._listed(key))))[kind_of]
-
-    def _listed(self, key: str) -> list[Any]:
-        if key not in self.varied:
-            return [self.usual(key)] * len(self)
-        values, options = self.varied[key]
-        return values.tolist() if options is None else [options[position] for position in values.tolist()]
+        return np.array([function(kinds.at(key, kind)) for kind in range(len(kinds))])[kind_of]
 
     def values_of(self, key: str) -> list[Any]:
         """Each that some scenario has, in the order in which `distinct` gives them."""
-        return self.distinct([key])[0]._listed(key)
+        kinds, _ = self.distinct([key])
+        return [kinds.at(key, kind) for kind in range(len(kinds))]
 
     def take(self, chosen: slice | np.ndarray) -> "Scenarios":
         varied = {key: column._replace(values=column.values[chosen]) for key, column in self.varied.items()}

@@ -24,7 +24,8 @@ from gpushrimp_kernels.cpu.lanes import (
 from gpushrimp_kernels.emit import convert, element_pointer, row_pointer, site_stride
 
 BROADCAST_SITES = 3
-_SITES_AHEAD, _TO_READ_SOON = 32, (0, 2, 1)
+_SITES_AHEAD = 32
+_TO_READ_SOON = 0, 2, 1  # to LLVM's prefetch: for reading, into the second cache, as data
 _ROW = ir.VectorType(ir.FloatType(), 4)
 
 

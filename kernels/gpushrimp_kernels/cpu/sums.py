@@ -12,7 +12,7 @@ from gpushrimp_kernels.cpu.memory import in_memory, located
 from gpushrimp_kernels.emit import convert
 from gpushrimp_kernels.layout import WHOLE
 
-_COUNTED_CELLS = 40  # beyond this many, adding lane by lane is quicker
+_COUNTED_CELLS = 40  # a rough limit, since each costs a comparison; it must fit a byte
 
 
 def _increase(builder: Any, pointer: Any, amount: Any) -> None:

@@ -31,6 +31,7 @@ from gpushrimp_kernels.ops import (
     to_int32,
     to_int64,
     to_uint64,
+    write_row,
 )
 from gpushrimp_kernels.rules.body import after_a_day, in_open_water, outside_marsh, site_of, size_lines
 from gpushrimp_kernels.rules.formulas import (
@@ -91,10 +92,9 @@ def describe_day(
             is_flooded(environments, environment, day, site, hour), ONE, ZERO
         )
     site_set = environments.sets[environment, ENVIRONMENT.site_set]
-    conditions[environment, row_day, site, 0, 0] = degree_hours / _HOURS
-    conditions[environment, row_day, site, 0, 1] = places.reals[site_set, day, site, SITE_REAL.prey]
-    conditions[environment, row_day, site, 0, 2] = flooded_hours / _HOURS
-    conditions[environment, row_day, site, 0, 3] = ZERO
+    prey = places.reals[site_set, day, site, SITE_REAL.prey]
+    row = degree_hours / _HOURS, prey, flooded_hours / _HOURS, ZERO
+    write_row(conditions, (environment, row_day, site, 0), row)
 
 
 @rule

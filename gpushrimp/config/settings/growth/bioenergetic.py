@@ -102,8 +102,9 @@ def parameter_draws(scenarios: Scenarios, seed: int) -> dict[str, np.ndarray]:
 
     count = _draw_count(scenarios)
     drawn = {symbol: column(symbol) for symbol in BOUNDS}
+    quantiles = _normal_quantiles(np.arange(count))
     for symbol in UNCERTAIN:  # two half-normals, which meet all three published percentiles
-        z = _normal_quantiles(_shuffled(count, seed, symbol))
+        z = quantiles[:, _shuffled(count, seed, symbol)]
         below, above = (
             having(f"interval.{symbol}").each(f"bioenergetics.interval.{symbol}", tuple).T[..., None]
         )
